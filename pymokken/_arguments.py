@@ -1,0 +1,121 @@
+"""Checks of the arguments that are not data: numbers, choices, item references and seeds."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._errors import MokkenError, listing, warn
+
+Seed: TypeAlias = int | np.random.Generator | None
+Items: TypeAlias = str | int | Iterable[str | int]
+
+
+def is_flag(value: Any) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+def flag(value: Any, name: str) -> bool:
+    """A switch. Text is refused, because ``"FALSE"`` would count as true."""
+    if is_flag(value) or (isinstance(value, numbers.Integral) and value in (0, 1)):
+        return bool(value)
+    raise MokkenError(f"{name} is {value!r}. Pass True or False.")
+
+
+def optional_flag(value: Any, name: str) -> bool | None:
+    return None if value is None else flag(value, name)
+
+
+def number(
+    value: Any, name: str, low: float = -math.inf, high: float = math.inf, *, strict: bool = False
+) -> float:
+    """A finite number from ``low`` to ``high``; with ``strict``, the ends are excluded."""
+    if isinstance(value, numbers.Real) and not is_flag(value):
+        result = float(value)
+        if math.isfinite(result) and (low < result < high if strict else low <= result <= high):
+            return result
+    ends = [
+        f"{'above' if strict else 'at least'} {low:g}" if low > -math.inf else "",
+        f"{'below' if strict else 'at most'} {high:g}" if high < math.inf else "",
+    ]
+    wanted = " and ".join(filter(None, ends)) or "finite"
+    raise MokkenError(f"{name} is {value!r}. Pass a number that is {wanted}.")
+
+
+def probability(value: Any, name: str) -> float:
+    return number(value, name, 0, 1, strict=True)
+
+
+def whole(value: Any, name: str, low: int = 1) -> int:
+    if _is_whole(value) and value >= low:
+        return int(value)
+    raise MokkenError(f"{name} is {value!r}. Pass a whole number of at least {low}.")
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not is_flag(value) and float(value).is_integer()
+
+
+def choice(value: Any, name: str, options: Sequence[str]) -> str:
+    if isinstance(value, str) and value in options:
+        return value
+    raise MokkenError(f"{name} is {value!r}. Pass one of {listing(options, len(options))}.")
+
+
+def confidence_level(ci: Any) -> float | None:
+    """The level that a ``ci`` argument asks for, or None for no interval."""
+    if ci is None or is_flag(ci):
+        return 0.95 if ci else None
+    return probability(ci, "ci")
+
+
+def z_type(type_z: Any, needs_se: str | None) -> str:
+    """The test statistic to use; as in R, "Z" gives way to "WB" where it cannot serve."""
+    kind = choice(type_z, "type_z", ("Z", "WB", "RP"))
+    if kind == "Z" and needs_se:
+        warn(f"type_z was changed from 'Z' to 'WB', because 'Z' cannot be used with {needs_se}.")
+        return "WB"
+    return kind
+
+
+def as_list(value: Any) -> list[Any]:
+    """The elements of a collection, or a single value as a list of one."""
+    if isinstance(value, np.ndarray):
+        return value.ravel().tolist()
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def positions(items: Any, labels: Sequence[str], name: str) -> list[int]:
+    """Zero-based positions of things named by label, or by position counted from 1."""
+    found = []
+    for item in as_list(items):
+        if isinstance(item, str) and item in labels:
+            found.append(labels.index(item))
+        elif _is_whole(item) and 1 <= item <= len(labels):
+            found.append(int(item) - 1)
+        elif _is_whole(item):
+            raise MokkenError(
+                f"{name} has position {int(item)}, but positions count from 1, as in R. "
+                f"Use 1 to {len(labels)}, or labels."
+            )
+        else:
+            raise MokkenError(
+                f"{name} names {item!r}, which is neither a label nor a position. "
+                f"The labels are {listing(labels, 10)}."
+            )
+    return found
+
+
+def generator(rng: Any, *, repeatable: bool = True) -> np.random.Generator:
+    """The generator for ``rng``. Without one, estimates use a fixed seed so that they repeat."""
+    if isinstance(rng, np.random.Generator):
+        return rng
+    if rng is None:
+        return np.random.default_rng(0 if repeatable else None)
+    if isinstance(rng, np.random.SeedSequence) or (_is_whole(rng) and rng >= 0):
+        return np.random.default_rng(rng if isinstance(rng, np.random.SeedSequence) else int(rng))
+    raise MokkenError(f"rng is {rng!r}. Pass a non-negative whole number or a numpy Generator.")

@@ -1,0 +1,87 @@
+"""The delta-method variance, from each person's derivative, with or without clusters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from .r_arithmetic import ratio
+from .sample import BLOCK_CELLS, row_blocks
+
+
+def delta_variance(
+    derivatives: Callable[[slice], np.ndarray],
+    n: int,
+    width: int,
+    clusters: np.ndarray | None,
+    *,
+    full: bool = False,
+    equal_clusters: bool = False,
+) -> np.ndarray:
+    """The variances of some estimates or, if ``full``, their covariance matrix.
+
+    ``derivatives(rows)`` gives each estimate's derivative with respect to the count of each of
+    those people, and takes about ``width`` cells per person. For independent people the variance
+    is the sum of their squares (Kuijpers, Van der Ark & Croon, 2013). With S clusters of harmonic
+    mean size v it is ``S v [E d^2 + (v - 1) E (cluster mean of d)^2 - v (E d)^2]`` (Koopman,
+    Zijlstra & Van der Ark, 2020), where the expectations weigh people equally or, with
+    ``equal_clusters``, clusters equally.
+    """
+
+    def squares(d: np.ndarray) -> np.ndarray:
+        return d @ d.T if full else np.einsum("kv,kv->k", d, d)
+
+    least = 512 if full else 32
+    if clusters is None:
+        return sum((squares(derivatives(rows)) for rows in row_blocks(n, width, least)), np.zeros(()))
+
+    harmonic = len(clusters) / (1 / clusters).sum()
+    mass = np.full(len(clusters), 1 / len(clusters)) if equal_clusters else clusters / n
+    second, mean = np.zeros(()), np.zeros(())
+    for rows, members in _whole_clusters(clusters, max(least, BLOCK_CELLS // width)):
+        d, sizes = derivatives(rows), clusters[members]
+        means = np.add.reduceat(d, np.cumsum(sizes) - sizes, axis=1) / sizes
+        within = squares(d * np.repeat(np.sqrt(mass[members] / sizes), sizes))
+        second = second + within + (harmonic - 1) * squares(means * np.sqrt(mass[members]))
+        mean = mean + means @ mass[members]
+    return len(clusters) * harmonic * (second - harmonic * squares(mean[:, None]))
+
+
+def _whole_clusters(clusters: np.ndarray, size: int) -> Iterator[tuple[slice, slice]]:
+    """Blocks of about ``size`` people that split no cluster: their rows and their clusters."""
+    edges = np.concatenate([[0], np.cumsum(clusters)])
+    first = 0
+    while first < len(clusters):
+        last = min(int(np.searchsorted(edges, edges[first] + size)), len(clusters))
+        yield slice(edges[first], edges[last]), slice(first, last)
+        first = last
+
+
+def standard_error(variance: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(variance, 0))
+
+
+def interval(
+    estimate: np.ndarray | float, se: np.ndarray | float, level: float, kind: str = "WB"
+) -> tuple[np.ndarray, np.ndarray]:
+    """The Wald ("WB") interval, or the range-preserving one ("RP") on the scale log(1 - H)."""
+    margin = ndtri((1 + level) / 2) * np.asarray(se)
+    if kind == "WB":
+        return estimate - margin, estimate + margin
+    gap = 1 - np.asarray(estimate)
+    with np.errstate(over="ignore", invalid="ignore"):
+        factor = np.exp(ratio(margin, gap))
+        return 1 - gap * factor, 1 - gap / factor
+
+
+def z_against(
+    estimate: np.ndarray | float, se: np.ndarray | float, bound: float, kind: str
+) -> np.ndarray:
+    """The Wald or range-preserving statistic for H > ``bound``."""
+    if kind == "WB":
+        return ratio(estimate - bound, se)
+    gap = 1 - np.asarray(estimate)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return (np.log1p(-bound) - np.log(gap)) * gap / se

@@ -1,0 +1,61 @@
+"""Manifest monotonicity: no step may become harder in a higher rest-score group."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .r_arithmetic import r_sum, ratio
+from .rest_scores import Groups
+from .sample import row_blocks
+from .violations import Tally
+
+# R compares with this rounded value of the normal 95th percentile.
+_CRITICAL_Z = 1.6449
+
+
+def group_steps(frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From ``frequencies[..., score]``: the group's size, and how many pass each step."""
+    if frequencies.dtype.kind == "f":  # weighted counts, summed as R does
+        reached = np.cumsum(frequencies[..., ::-1], axis=-1, dtype=np.longdouble).astype(float)
+        return r_sum(frequencies, -1), reached[..., -2::-1]
+    reached = np.cumsum(frequencies[..., ::-1], axis=-1)
+    return reached[..., -1], reached[..., -2::-1]
+
+
+def monotonicity(groups: Groups, minvi: float) -> tuple[Tally, np.ndarray]:
+    """The violations [item, step], and the two groups (from 1) of the largest z [item, step, 2]."""
+    n_items, n_groups, g = groups.tables.shape
+    low, high = np.triu_indices(n_groups, 1)
+    tallies, places = [], []
+    for items in row_blocks(n_items, len(low) * g):
+        size, passed = group_steps(groups.tables[items])
+        size, passed = size[:, None, :], passed.transpose(0, 2, 1)
+        p = ratio(passed, size)  # NaN in the padding, where every comparison is false
+        drop = p[..., low] - p[..., high]
+        violated = drop > minvi
+        item, step, pair = np.nonzero(violated)
+        below, above = low[pair], high[pair]
+        z = np.zeros(drop.shape)
+        z[violated] = _two_proportion_z(
+            passed[item, step, below],
+            size[item, 0, below],
+            passed[item, step, above],
+            size[item, 0, above],
+        )
+        active = ((p[..., low] > 1e-10) & (p[..., high] < 0.999999999999)).sum(axis=-1)
+        tally = Tally.of(active, np.where(violated, drop, 0), z, z > _CRITICAL_Z)
+        # With every z at 0 the first cell of R's matrix is the largest.
+        top = (z == tally.statistic[..., None]) & (z > 0)
+        place = [np.where(top, end, n_groups).min(axis=-1, initial=n_groups) for end in (low, high)]
+        tallies.append(tally)
+        places.append((np.stack(place, axis=-1) % n_groups + 1) * (tally.count > 0)[..., None])
+    return Tally.concatenate(tallies), np.concatenate(places)
+
+
+def _two_proportion_z(
+    pass_low: np.ndarray, n_low: np.ndarray, pass_high: np.ndarray, n_high: np.ndarray
+) -> np.ndarray:
+    """Molenaar's (1970) normal approximation to the hypergeometric test of a 2 x 2 table."""
+    fail_low, fail_high = np.maximum(n_low - pass_low, 0), np.maximum(n_high - pass_high, 0)
+    gap = np.sqrt((pass_high + 1.0) * (fail_low + 1.0)) - np.sqrt(1.0 * fail_high * pass_low)
+    return np.abs(2 * gap / np.sqrt(n_low + n_high - 1))

@@ -1,0 +1,149 @@
+"""Rest-score groups: adjacent rest scores joined until each group is large enough."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .sample import Sample, row_blocks
+
+
+def default_minsize(n: int) -> int:
+    """R's default for the smallest group (Molenaar & Sijtsma, 2000)."""
+    if n < 150:
+        return 50
+    return n // 3 if n <= 250 else n // 5 if n < 500 else n // 10
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The groups of several items or pairs, padded with empty groups to a common number."""
+
+    count: np.ndarray  # [k] how many groups there are
+    lowest: np.ndarray  # [k] the lowest rest score
+    highest: np.ndarray  # [k, group] the highest rest score in the group
+    tables: np.ndarray  # [k, group, ...] what was counted in the group
+
+    @property
+    def present(self) -> np.ndarray:
+        return np.arange(self.highest.shape[1]) < self.count[:, None]
+
+    def bounds(self, k: int, gap: int = 1) -> tuple[np.ndarray, np.ndarray]:
+        """Each group's ends. As in R, a group starts ``gap`` above the end of the one before."""
+        highest = self.highest[k, : self.count[k]]
+        return np.append(self.lowest[k], highest[:-1] + gap), highest
+
+
+def group_ends(people: np.ndarray, minsize: int | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The last value of each group, and the number of groups, from ``people[k, value]``.
+
+    A group closes at the first value where it has ``minsize`` people. Those left over at the top
+    join the last group. Groups beyond a row's number repeat its last end, so they are empty.
+    """
+    reached = np.cumsum(people, axis=1)
+    total, rows = reached[:, -1], np.arange(len(people))
+    last = (reached < total[:, None]).sum(axis=1)
+    # All rows are searched at once, in one rising sequence.
+    offset = rows * (int(total.max()) + 1)
+    sequence = (reached + offset[:, None]).ravel()
+    taken, ends = np.zeros_like(total), []
+    count = np.zeros(len(people), dtype=np.int64)
+    while (open_ := taken < total).any():
+        end = np.searchsorted(sequence, np.minimum(taken + minsize, total) + offset) - rows * people.shape[1]
+        end = np.where(total - reached[rows, end] < minsize, last, end)
+        ends.append(end)
+        taken = reached[rows, end]
+        count += open_
+    return np.stack(ends, axis=1), count
+
+
+def join(
+    tables: np.ndarray,
+    minsize: int | np.ndarray,
+    people: np.ndarray | None = None,
+    values: np.ndarray | None = None,
+) -> Groups:
+    """Add up ``tables[k, rest score, cell]`` within groups.
+
+    ``people[k, rest score]`` decides the groups, and is by default the tables' total.
+    ``values`` are the rest scores, by default 0, 1, 2, ...
+    """
+    people = tables.sum(axis=2) if people is None else people
+    ends, count = group_ends(people, minsize)
+    present = np.arange(ends.shape[1]) < count[:, None]
+    starts = np.hstack([np.zeros_like(ends[:, :1]), ends[:, :-1] + 1])
+    starts += np.arange(len(tables))[:, None] * tables.shape[1]
+    joined = np.zeros((*ends.shape, tables.shape[2]), dtype=tables.dtype)
+    joined[present] = np.add.reduceat(tables.reshape(-1, tables.shape[2]), starts[present])
+    lowest = (people > 0).argmax(axis=1)
+    if values is not None:
+        lowest, ends = values[lowest], values[ends]
+    return Groups(count, lowest, ends, joined)
+
+
+def stack(parts: list[Groups]) -> Groups:
+    """Several sets of groups as one."""
+    if len(parts) == 1:
+        return parts[0]
+    count = np.concatenate([part.count for part in parts])
+    shape = (len(count), int(count.max()))
+    highest = np.zeros(shape, dtype=parts[0].highest.dtype)
+    tables = np.zeros(shape + parts[0].tables.shape[2:], dtype=parts[0].tables.dtype)
+    start = 0
+    for part in parts:
+        size, width = part.highest.shape
+        highest[start : start + size, :width] = part.highest
+        tables[start : start + size, :width] = part.tables
+        start += size
+    return Groups(count, np.concatenate([part.lowest for part in parts]), highest, tables)
+
+
+def item_groups(sample: Sample, minsize: int) -> Groups:
+    """Each item's score frequencies [item, group, score] by the sum of the other items."""
+    g = sample.m + 1
+    values = int(sample.total.max()) + 1
+    base = sample.total * np.int32(g)
+
+    def cells(items: slice, rows: slice) -> np.ndarray:
+        return base[rows] - sample.x[items, rows] * np.int32(g - 1)
+
+    return stack([join(t, minsize) for t in _tabulate(cells, sample.n_items, sample.n, values, g)])
+
+
+def pair_groups(sample: Sample, minsize: int) -> Iterator[Groups]:
+    """Each pair's table [pair, group, a * (m + 1) + b] by the sum of the other items, in parts.
+
+    Pairs are in the order (1,2), (1,3), ..., (2,3), ...
+    """
+    g = sample.m + 1
+    first, second = np.triu_indices(sample.n_items, 1)
+    values = int(sample.total.max()) + 1
+    base = sample.total * np.int32(g * g)
+
+    def cells(pairs: slice, rows: slice) -> np.ndarray:
+        result = sample.x[first[pairs], rows] * np.int32(g - g * g)
+        result += sample.x[second[pairs], rows] * np.int32(1 - g * g)
+        result += base[rows]
+        return result
+
+    return (join(t, minsize) for t in _tabulate(cells, len(first), sample.n, values, g * g))
+
+
+def _tabulate(
+    cells: Callable[[slice, slice], np.ndarray], count: int, n: int, values: int, width: int
+) -> Iterator[np.ndarray]:
+    """Count ``cells(some k, some people)`` into tables [k, value, cell], a few k at a time."""
+    size = values * width
+    for part in row_blocks(count, max(min(n, 1 << 15), size)):
+        length = (part.stop - part.start) * size
+        starts = np.arange(0, length, size)[:, None]
+        counts = (
+            np.bincount((cells(part, rows) + starts).ravel(), minlength=length)
+            for rows in row_blocks(n, len(starts), size)
+        )
+        table = next(counts)
+        for more in counts:
+            table += more
+        yield table.reshape(-1, values, width)

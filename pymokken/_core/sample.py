@@ -1,0 +1,153 @@
+"""A sample of item scores, and the counts that every statistic starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+# Work is done in blocks of about this many cells, so that temporaries stay in the cache.
+BLOCK_CELLS = 1 << 18
+# A float32 holds every whole number up to here, so sums below it are exact.
+_EXACT_FLOAT32 = 1 << 24
+
+
+def row_blocks(n: int, width: int, least: int = 1) -> Iterator[slice]:
+    """Slices that cover ``range(n)``, for work that has ``width`` cells per row."""
+    size = max(least, BLOCK_CELLS // max(width, 1))
+    return (slice(start, min(start + size, n)) for start in range(0, n, size))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Scores 0..m as bytes, one row of ``x`` per item.
+
+    ``answered`` marks the scores that were given (the others are 0 in ``x``). ``clusters`` holds
+    the sizes of the clusters, whose members are adjacent. Each is None where it does not apply.
+    """
+
+    x: np.ndarray
+    m: int
+    answered: np.ndarray | None = None
+    weights: np.ndarray | None = None
+    clusters: np.ndarray | None = None
+
+    @property
+    def n(self) -> int:
+        return self.x.shape[1]
+
+    @property
+    def n_items(self) -> int:
+        return self.x.shape[0]
+
+    def take(self, rows: np.ndarray | slice, clusters: np.ndarray | None = None) -> Sample:
+        """The sample of some people, with the sizes of their clusters."""
+        answered = None if self.answered is None else _columns(self.answered, rows)
+        return Sample(
+            _columns(self.x, rows),
+            self.m,
+            None if answered is None or answered.all() else answered,
+            None if self.weights is None else self.weights[rows],
+            clusters,
+        )
+
+    def items(self, items: Sequence[int] | np.ndarray) -> Sample:
+        """The sample of some items, on the same score range."""
+        items = np.asarray(items)
+        answered = None if self.answered is None else self.answered[items]
+        return Sample(self.x[items], self.m, answered, self.weights, self.clusters)
+
+    @cached_property
+    def cluster_of(self) -> np.ndarray:
+        assert self.clusters is not None
+        return np.repeat(np.arange(len(self.clusters)), self.clusters)
+
+    @cached_property
+    def total(self) -> np.ndarray:
+        """Each person's sum score."""
+        return self.x.sum(axis=0, dtype=np.int32)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        """How many people give each score, unweighted: items by m + 1."""
+        n_items, g = self.n_items, self.m + 1
+        if self.n > 10_000 and g <= 16:
+            counts = np.array([[np.count_nonzero(row == a) for a in range(g)] for row in self.x])
+        else:
+            counts = np.empty((n_items, g), dtype=np.int64)
+            for items in row_blocks(n_items, self.n):
+                block = self.x[items]
+                cells = block + np.arange(0, len(block) * g, g)[:, None]
+                counts[items] = np.bincount(cells.ravel(), minlength=len(block) * g).reshape(-1, g)
+        if self.answered is not None:
+            counts[:, 0] -= self.n - self.answered.sum(axis=1)
+        return counts
+
+    @property
+    def constant(self) -> np.ndarray:
+        return (self.frequencies > 0).sum(axis=1) < 2
+
+    @cached_property
+    def passed(self) -> np.ndarray:
+        """How many people pass each step, unweighted: items by m."""
+        return at_least(self.frequencies)
+
+    def steps(self, rows: slice | np.ndarray = slice(None)) -> np.ndarray:
+        """Who passes each step: one row per step, item by item."""
+        levels = np.arange(1, self.m + 1, dtype=np.uint8)[:, None]
+        return (self.x[:, None, rows] >= levels).reshape(self.n_items * self.m, -1)
+
+    @cached_property
+    def products(self) -> np.ndarray:
+        """The weighted sums of products of the scores, X'X."""
+        total = np.zeros((self.n_items, self.n_items))
+        for rows in self._blocks(self.n_items, self.m**2):
+            total += _gram(self.x[:, rows], self._weights_of(rows))
+        return total
+
+    def step_products(self, weights: np.ndarray | None = None) -> np.ndarray:
+        """How many people pass both of two steps, or the sum of their ``weights``."""
+        size = self.n_items * self.m
+        total = np.zeros((size, size))
+        for rows in self._blocks(size, 1):
+            total += _gram(self.steps(rows), None if weights is None else weights[rows])
+        return total
+
+    def pair_counts(self, weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+        """Among those who answered item j: who answered i [i, j], and passed its step [i, s, j]."""
+        assert self.answered is not None
+        n = np.zeros((self.n_items, self.n_items))
+        passed = np.zeros((self.n_items * self.m, self.n_items))
+        for rows in self._blocks(len(passed), 1):
+            given = self.answered[:, rows].astype(np.float32)
+            weighted = given if weights is None else given * weights[rows]
+            n += given @ weighted.T
+            passed += self.steps(rows).astype(weighted.dtype) @ weighted.T
+        return n, passed.reshape(self.n_items, self.m, self.n_items)
+
+    def _weights_of(self, rows: slice) -> np.ndarray | None:
+        return None if self.weights is None else self.weights[rows]
+
+    def _blocks(self, width: int, largest_product: int) -> Iterator[slice]:
+        """Row blocks short enough that float32 sums of products over them are exact."""
+        most = _EXACT_FLOAT32 // max(largest_product, 1)
+        size = min(max(BLOCK_CELLS // max(width, 1), 4096), most)
+        return (slice(start, start + size) for start in range(0, self.n, size))
+
+
+def at_least(frequencies: np.ndarray) -> np.ndarray:
+    """Counts of scores 0..m along the last axis, as counts of passing steps 1..m."""
+    return np.cumsum(frequencies[..., :0:-1], axis=-1)[..., ::-1]
+
+
+def _columns(array: np.ndarray, rows: np.ndarray | slice) -> np.ndarray:
+    return array[:, rows] if isinstance(rows, slice) else array.take(rows, axis=1)
+
+
+def _gram(block: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    if weights is None:
+        values = block.astype(np.float32)
+        return values @ values.T
+    return (block * weights) @ block.T.astype(float)

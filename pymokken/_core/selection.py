@@ -1,0 +1,237 @@
+"""Mokken's (1971) bottom-up item selection.
+
+Each candidate's sums of covariance and ceiling with the scale are kept running, so a step costs
+O(J). Where two values are equal but for rounding, they are recomputed in R's order of operations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from .delta import z_against
+from .r_arithmetic import ratio
+from .sample import Sample
+from .scalability import Moments, moments
+from .standard_errors import Precision
+
+_CLOSE = 1e-12
+
+
+class Criteria:
+    """What a search needs to know of a sample. A sweep of lower bounds shares one."""
+
+    def __init__(
+        self, sample: Sample, alpha: float = 0.05, type_z: str = "Z", test_Hi: bool = False
+    ) -> None:
+        self.sample, self.alpha, self.type_z, self.test_Hi = sample, alpha, type_z, test_Hi
+        self.moments: Moments = moments(sample)
+
+    @cached_property
+    def _precision(self) -> Precision:
+        return Precision(self.sample, self.moments)
+
+    @cached_property
+    def _se_Hij(self) -> np.ndarray:
+        return self._precision.se_Hij()
+
+    def critical(self, tests: float) -> float:
+        """The Bonferroni-corrected critical value after so many tests."""
+        return float(abs(ndtri(self.alpha / tests)))
+
+    def pair_z(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        """The test of Hij against 0."""
+        if self.type_z == "Z":
+            return ratio(self.moments.cov[i, j], np.sqrt(self.moments.null_variance[i, j]))
+        return self._wald(self.moments.Hij[i, j], self._se_Hij[i, j], 0.0)
+
+    def item_z(self, item: int, partners: Sequence[int], bound: float) -> float:
+        """The test of an item's Hi with ``partners``: against 0, or the bound if `test_Hi`."""
+        if self.type_z == "Z":
+            cov, null = self.moments.cov[item], self.moments.null_variance[item]
+            return float(ratio(cov.take(partners).sum(), np.sqrt(null.take(partners).sum())))
+        H, se = self._precision.item_in(item, np.asarray(partners))
+        return float(self._wald(np.array(H), np.array(se), bound if self.test_Hi else 0.0))
+
+    def _wald(self, H: np.ndarray, se: np.ndarray, bound: float) -> np.ndarray:
+        # Without Guttman errors the standard error is 0, and H = 1 is beyond any doubt.
+        return np.where(H == 1, np.inf if bound < 1 else 0, z_against(H, se, bound, self.type_z))
+
+    def pairs_from(self, bound: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The pairs (later item, earlier item) with Hij of about ``bound`` or more, and their z."""
+        later, earlier = np.divmod(np.flatnonzero(self.moments.Hij >= bound - 1e-6), self.sample.n_items)
+        lower = later > earlier
+        later, earlier = later[lower], earlier[lower]
+        return later, earlier, self.pair_z(later, earlier)
+
+
+class Step(NamedTuple):
+    """Items that entered a scale together, after ``tests`` significance tests in that scale."""
+
+    scale: int
+    items: tuple[int, ...]
+    tests: float
+
+
+@dataclass
+class Selection:
+    """A partition, with the way to it."""
+
+    scales: np.ndarray
+    steps: list[Step] = field(default_factory=list)
+    final_tests: list[float] = field(default_factory=list)  # per scale, when it closed
+    start_faults: list[str] = field(default_factory=list)  # of "pairs" and "bound"
+    quirk: bool = False  # whether a rule of R's that the definition lacks came into play
+
+
+def normal_search(
+    criteria: Criteria, bound: float, start: Sequence[int] = (), *, corrected: bool = False
+) -> Selection:
+    """Partition the items into scales numbered from 1; 0 marks an unscalable item.
+
+    Unless ``corrected``, two of R's rules apply: tied items all enter at once, and the tests of
+    the first pair are two-sided.
+    """
+    n_items, Hij = criteria.sample.n_items, criteria.moments.Hij
+    found = Selection(np.zeros(n_items, dtype=np.int64))
+    later, earlier, z = criteria.pairs_from(-np.inf if criteria.test_Hi or start else bound)
+    if max(Hij[later, earlier].max(initial=0), 0) < bound:
+        return found
+    # Among equal pairs the one whose later item comes first wins; R gets there by this nudge.
+    merit = Hij[later, earlier] - (later + 1) * 1e-10
+    while (left := int(np.count_nonzero(found.scales == 0))) >= 2:
+        tests = left * (left - 1) / 2
+        critical = criteria.critical(tests)
+        eligible = np.flatnonzero((z if corrected else np.abs(z)) >= critical)
+        if not len(eligible):
+            break
+        if start and not found.steps:
+            members = _given_start(criteria, found, start, (later[eligible], earlier[eligible]))
+            if not members:
+                break
+            if not _starts_scale(criteria, found, members, bound, critical, corrected):
+                found.start_faults.append("bound")
+        else:
+            best = eligible[merit[eligible] == merit[eligible].max()]
+            best = best[:1] if corrected else best
+            found.quirk |= len(best) > 1 or z[best[0]] < 0
+            members = sorted([*later[best].tolist(), *earlier[best].tolist()])
+            if not _starts_scale(criteria, found, members, bound, critical, corrected):
+                break
+        _grow(criteria, found, sorted(set(members)), bound, tests, corrected)
+        free = (found.scales[later] == 0) & (found.scales[earlier] == 0)
+        later, earlier, z, merit = later[free], earlier[free], z[free], merit[free]
+    return found
+
+
+def _given_start(
+    criteria: Criteria,
+    found: Selection,
+    start: Sequence[int],
+    significant: tuple[np.ndarray, np.ndarray],
+) -> list[int]:
+    """The user's start set. A single item is joined by its best significant partner."""
+    Hij = criteria.moments.Hij
+    usable = np.zeros(Hij.shape, dtype=bool)
+    usable[significant] = usable[significant[::-1]] = True
+    members = sorted(start)
+    if len(members) == 1:
+        row = Hij[members[0]]
+        if not usable[members[0]].any():
+            found.start_faults.append("partner")
+            return []
+        partners = np.flatnonzero(np.abs(row - row[usable[members[0]]].max()) < 1e-6)
+        members = sorted(members + partners.tolist())
+    grid = np.ix_(members, members)
+    if (usable[grid] & (Hij[grid] > 0)).sum() < len(members) * (len(members) - 1):
+        found.start_faults.append("pairs")
+    return members
+
+
+def _starts_scale(
+    criteria: Criteria,
+    found: Selection,
+    members: list[int],
+    bound: float,
+    critical: float,
+    corrected: bool,
+) -> bool:
+    """Whether every Hi of the first items reaches the bound."""
+    if len(set(members)) < len(members):
+        # Tied pairs share an item, and R then counts that item's column once for each pair.
+        criteria = Criteria(criteria.sample.items(members), criteria.alpha, criteria.type_z, criteria.test_Hi)
+        members = list(range(len(members)))
+    if not criteria.test_Hi:
+        return bool(criteria.moments.Hi_of(members).min() >= bound)
+    z = np.array([criteria.item_z(i, [j for j in members if j != i], bound) for i in members])
+    found.quirk |= bool(z.min() < 0)
+    return bool((z if corrected else np.abs(z)).min() >= critical)
+
+
+def _grow(
+    criteria: Criteria,
+    found: Selection,
+    entering: list[int],
+    bound: float,
+    tests: float,
+    corrected: bool,
+) -> None:
+    """Start the next scale with ``entering``, and add the best item for as long as one fits."""
+    cov, ceiling = criteria.moments.cov, criteria.moments.ceiling
+    scale = len(found.final_tests) + 1
+    members: list[int] = []
+    free = found.scales == 0
+    cov_with, ceiling_with = np.zeros(len(cov)), np.zeros(len(cov))
+    cov_inside = ceiling_inside = 0.0
+    while entering:
+        found.steps.append(Step(scale, tuple(entering), tests))
+        for item in entering:
+            cov_inside += cov_with[item]
+            ceiling_inside += ceiling_with[item]
+            cov_with += cov[item]
+            ceiling_with += ceiling[item]
+            free &= cov[item] >= 0
+            free[item] = False
+            found.scales[item] = scale
+        members += entering
+        tests += np.count_nonzero(free)
+        near = np.flatnonzero(free & (cov_with > (bound - _CLOSE) * ceiling_with))
+        H = (cov_inside + cov_with[near]) / (ceiling_inside + ceiling_with[near])
+        Hi = cov_with[near] / ceiling_with[near]
+        entering = _best(criteria, members, near, H, Hi, bound, criteria.critical(tests))
+        found.quirk |= len(entering) > 1
+        entering = entering[:1] if corrected else entering
+    found.final_tests.append(tests)
+
+
+def _best(
+    criteria: Criteria,
+    members: list[int],
+    candidates: np.ndarray,
+    H: np.ndarray,
+    Hi: np.ndarray,
+    bound: float,
+    critical: float,
+) -> list[int]:
+    """The candidates that give the highest H, among those that pass. Tests go best first."""
+    passing: list[int] = []
+    top = -np.inf
+    for k in np.argsort(-H, kind="stable").tolist():
+        if H[k] < top - _CLOSE:
+            break
+        item = int(candidates[k])
+        if Hi[k] < bound + _CLOSE and criteria.moments.Hi_of([*members, item])[-1] < bound:
+            continue
+        if criteria.item_z(item, members, bound) >= critical:
+            passing.append(item)
+            top = max(top, H[k])
+    if len(passing) > 1 or abs(top - bound) < _CLOSE:
+        exact = [criteria.moments.H_of([*members, item]) for item in passing]
+        top = max(exact)
+        passing = [item for item, value in zip(passing, exact, strict=True) if value == top]
+    return sorted(passing) if top >= bound else []

@@ -1,0 +1,163 @@
+"""Standard errors of Hij, Hi and H, from their derivatives with respect to each person's count.
+
+With F the observed and E the expected weighted Guttman errors, H = 1 - F/E has the derivative
+``((1 - H) dE - dF) / E``. The order of the steps is held fixed.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .delta import delta_variance, standard_error
+from .r_arithmetic import ratio
+from .sample import Sample, row_blocks
+from .scalability import Moments, sample_lead
+
+
+def cumulative_lead(lead: np.ndarray) -> np.ndarray:
+    """``L[i, a, j]``: the step leads of item i against j, added up to score a."""
+    return np.concatenate([np.zeros_like(lead[:, :1]), np.cumsum(lead, axis=1)], axis=1)
+
+
+class Precision:
+    """The sampling variances of a sample's scalability coefficients."""
+
+    def __init__(self, sample: Sample, moments: Moments, lead: np.ndarray | None = None) -> None:
+        self.sample, self.moments = sample, moments
+        self._lead = sample_lead(moments.margins.passed) if lead is None else lead.copy()
+        diagonal = np.arange(sample.n_items)
+        self._lead[diagonal, :, diagonal] = 0
+        self._expected = moments.ceiling * moments.margins.divisor
+        self._means = np.broadcast_to(moments.margins.means, self._expected.shape).copy()
+        np.fill_diagonal(self._means, 0)
+
+    @cached_property
+    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """Item i's share [i, a, j] of a pair's Guttman errors, and of the derivative of E."""
+        linear, means = cumulative_lead(self._lead), self._means
+        scores = np.arange(self.sample.m + 1)[:, None]
+        return linear, linear - scores * means.T[:, None, :] + (means * means.T / 2)[:, None, :]
+
+    def pair_terms(self, i: np.ndarray, j: np.ndarray, rows: slice) -> tuple[np.ndarray, np.ndarray]:
+        """dF and dE of the pairs (i, j) for some people: pairs by people."""
+        a, b = self.sample.x[i, rows], self.sample.x[j, rows]
+        starts = np.arange(0, len(i) * (self.sample.m + 1), self.sample.m + 1)[:, None]
+        cell_a, cell_b = a + starts, b + starts
+        observed, expected = (
+            table[i, :, j].take(cell_a) + table[j, :, i].take(cell_b) for table in self._tables
+        )
+        observed -= a * b.astype(np.uint16)
+        if self.sample.answered is not None:
+            both = self.sample.answered[i, rows] & self.sample.answered[j, rows]
+            observed, expected = observed * both, expected * both
+        return observed, expected
+
+    def _item_terms(self, rows: slice) -> tuple[np.ndarray, np.ndarray]:
+        """dF and dE of each item, summed over its pairs, by matrix products: items by people."""
+        sample, means = self.sample, self._means
+        n_items, m = sample.n_items, sample.m
+        # Leads are multiples of 1/2, so float32 is exact while their sums stay small.
+        exact = np.float32 if n_items * m * m < 1 << 21 else np.float64
+        steps, x = sample.steps(rows).astype(exact), sample.x[:, rows].astype(float)
+        lead = self._lead.reshape(n_items * m, n_items).astype(exact)
+        if sample.answered is None:
+            own = self._lead.sum(axis=2).astype(exact)[:, None, :]
+            linear = lead.T @ steps + (own @ steps.reshape(n_items, m, -1))[:, 0]
+            centring = x * means.sum(axis=0)[:, None] + means @ x
+            centring -= (means * means.T).sum(axis=1)[:, None]
+        else:
+            given = sample.answered[:, rows].astype(exact)
+            own = ((lead @ given) * steps).reshape(n_items, m, -1).sum(axis=1)
+            linear = given * (lead.T @ steps) + own
+            centring = x * (means.T @ given) + given * (means @ x - (means * means.T) @ given)
+        return linear - x * (sample.total[rows] - x), linear - centring
+
+    def _derivative(
+        self, terms: tuple[np.ndarray, np.ndarray], H: np.ndarray, E: np.ndarray, rows: slice
+    ) -> np.ndarray:
+        observed, expected = terms
+        result = expected * (1 - H)[:, None]
+        result -= observed
+        result *= _inverse(E)[:, None]
+        return result if self.sample.weights is None else result * self.sample.weights[rows]
+
+    def _pair_variance(self, full: bool) -> np.ndarray:
+        i, j = np.triu_indices(self.sample.n_items, 1)
+        H, E = self.moments.Hij[i, j], self._expected[i, j]
+
+        def derivatives(rows: slice) -> np.ndarray:
+            return self._derivative(self.pair_terms(i, j, rows), H, E, rows)
+
+        return delta_variance(derivatives, self.sample.n, len(i), self.sample.clusters, full=full)
+
+    def cov_Hij(self) -> np.ndarray:
+        """The covariance matrix of the Hij, in the order (1,2), (1,3), ..., (2,3), ..."""
+        return self._pair_variance(full=True)
+
+    def se_Hij(self) -> np.ndarray:
+        n_items = self.sample.n_items
+        if self.sample.clusters is None and self.sample.answered is None:
+            return standard_error(self._pair_variance_from_tables())
+        variance = np.full((n_items, n_items), np.nan)
+        i, j = np.triu_indices(n_items, 1)
+        variance[i, j] = variance[j, i] = self._pair_variance(full=False)
+        return standard_error(variance)
+
+    def _pair_variance_from_tables(self) -> np.ndarray:
+        """Independent people with the same two scores have the same derivative: count them."""
+        sample = self.sample
+        n_items, m = sample.n_items, sample.m
+        weights = None if sample.weights is None else sample.weights**2
+        both = sample.step_products(weights)
+        passed, both = both.diagonal().reshape(n_items, m), both.reshape(n_items, m, n_items, m)
+        linear, slope = self._tables
+        products = np.outer(np.arange(m + 1), np.arange(m + 1))[None, :, None, :]
+        variance = np.empty((n_items, n_items))
+        for block in row_blocks(n_items, n_items * (m + 1) ** 2):
+            reached = np.zeros((block.stop - block.start, m + 2, n_items, m + 2))
+            reached[:, 0, :, 0] = sample.n if weights is None else weights.sum()
+            reached[:, 1:-1, :, 0] = passed[block, :, None]
+            reached[:, 0, :, 1:-1] = passed
+            reached[:, 1:-1, :, 1:-1] = both[block]
+            table = np.diff(np.diff(reached, axis=1), axis=3)
+            errors, expected = (
+                part[block, :, :, None] + part[:, :, block].transpose(2, 0, 1)[:, None]
+                for part in (linear, slope)
+            )
+            d = (1 - self.moments.Hij[block])[:, None, :, None] * expected - (errors - products)
+            variance[block] = np.einsum("iajb,iajb,iajb->ij", table, d, d)
+        variance *= _inverse(self._expected) ** 2
+        return (variance + variance.T) / 2
+
+    def cov_Hi_and_H(self) -> tuple[np.ndarray, float]:
+        """The covariance matrix of the Hi, and the variance of H."""
+        H = np.append(self.moments.Hi, self.moments.H)
+        E = np.append(self._expected.sum(axis=1), self._expected.sum())
+
+        def derivatives(rows: slice) -> np.ndarray:
+            observed, expected = (np.vstack([t, t.sum(axis=0)]) for t in self._item_terms(rows))
+            return self._derivative((observed, expected), H, E, rows)
+
+        sample = self.sample
+        width = sample.n_items * max(sample.m, 4)
+        cov = delta_variance(derivatives, sample.n, width, sample.clusters, full=True)
+        return cov[:-1, :-1], float(cov[-1, -1])
+
+    def item_in(self, item: int, partners: np.ndarray) -> tuple[float, float]:
+        """Hi of ``item`` in a scale with ``partners``, and its standard error."""
+        E = self._expected[item, partners].sum(keepdims=True)
+        H = ratio(self.moments.cov[item, partners].sum(keepdims=True), self.moments.ceiling[item, partners].sum())
+        repeated = np.full(len(partners), item)
+
+        def derivatives(rows: slice) -> np.ndarray:
+            observed, expected = self.pair_terms(repeated, partners, rows)
+            return self._derivative((observed.sum(0)[None], expected.sum(0)[None]), H, E, rows)
+
+        variance = delta_variance(derivatives, self.sample.n, len(partners), self.sample.clusters)
+        return float(H[0]), float(standard_error(variance)[0])
+
+
+def _inverse(values: np.ndarray) -> np.ndarray:
+    return 1 / np.where(values == 0, np.nan, values)

@@ -1,0 +1,51 @@
+"""The package's errors and warnings."""
+
+from __future__ import annotations
+
+import inspect
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+_PACKAGE_DIR = os.path.dirname(__file__) + os.sep
+
+
+class MokkenError(ValueError):
+    """The data or an argument cannot be used. The message names the cause and the remedy."""
+
+
+class MokkenWarning(UserWarning):
+    """The analysis went on, but something was adjusted or deserves a look."""
+
+
+class UnusedCategoryWarning(MokkenWarning):
+    """Some items do not use every score between the lowest and the highest in the data."""
+
+
+class RCompatibilityWarning(MokkenWarning):
+    """The result equals R's, and a defect in R changed it. See the ``corrected`` argument."""
+
+
+def warn(message: str, category: type[MokkenWarning] = MokkenWarning) -> None:
+    """Warn at the line of the user's code that called into the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_DIR):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_r_defect(defect: str) -> None:
+    """Tell the user that they got R's number where the definition gives another."""
+    warn(
+        f"This is R's result, and here it departs from the definition: {defect}. Pass "
+        "corrected=True for the definition, or corrected=False to keep R's number in silence.",
+        RCompatibilityWarning,
+    )
+
+
+def listing(values: Iterable[Any], most: int = 6) -> str:
+    """Quote the first few values for a message."""
+    values = list(values)
+    shown = ", ".join(repr(v) if type(v) is str else str(v) for v in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most} more"

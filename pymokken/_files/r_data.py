@@ -1,0 +1,42 @@
+"""R's .rds and .rda files."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import MokkenError, listing
+
+
+def read_r(path: Path, name: str | None = None) -> pd.DataFrame:
+    """The data frame or matrix in the file; ``name`` picks one of several."""
+    import rdata
+
+    with warnings.catch_warnings():
+        # rdata warns of every R class that it has no Python class for, such as a tibble.
+        warnings.simplefilter("ignore", UserWarning)
+        reader = rdata.read_rds if path.suffix.lower() == ".rds" else rdata.read_rda
+        content = reader(path, default_encoding="utf-8")
+    objects = {path.stem: content} if reader is rdata.read_rds else content
+    tables = {str(key): value for key, value in objects.items() if getattr(value, "ndim", 0) == 2}
+    if name is None and len(tables) == 1:
+        name = next(iter(tables))
+    if name not in tables:
+        found = f"It holds {listing(tables)}: name one as sheet." if tables else "Save one in it."
+        wanted = "single data frame or matrix" if name is None else f"table named {name!r}"
+        raise MokkenError(f"{path.name} has no {wanted}. {found}")
+    return _as_frame(tables[name])
+
+
+def _as_frame(table: Any) -> pd.DataFrame:
+    if isinstance(table, np.ndarray):
+        values = np.ma.filled(table.astype(object), np.nan) if np.ma.is_masked(table) else table
+        table = pd.DataFrame(values, columns=[f"V{j + 1}" for j in range(table.shape[1])])
+    elif not isinstance(table, pd.DataFrame):
+        named = table.dims[1] in table.coords
+        table = table.to_pandas() if named else _as_frame(table.to_numpy())
+    return table.set_axis([str(label) for label in table.columns], axis=1).rename_axis(None)

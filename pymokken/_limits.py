@@ -1,0 +1,24 @@
+"""Refusing, before any work starts, a request that cannot fit in memory."""
+
+from __future__ import annotations
+
+import os
+
+from ._errors import MokkenError
+
+_VARIABLE = "PYMOKKEN_MAX_GB"
+_DEFAULT_GB = 4.0
+
+
+def require_memory(n_bytes: float, what: str, remedy: str) -> None:
+    """Raise if one request would need more memory than the limit."""
+    setting = os.environ.get(_VARIABLE)
+    try:
+        limit = float(setting) if setting else _DEFAULT_GB
+    except ValueError:
+        raise MokkenError(f"{_VARIABLE} is {setting!r}. Set it to a number of gigabytes.") from None
+    if n_bytes > limit * 1e9:
+        raise MokkenError(
+            f"{what} would need about {n_bytes / 1e9:,.1f} GB of memory, and the limit is "
+            f"{limit:g} GB. {remedy}, or raise the limit with the environment variable {_VARIABLE}."
+        )

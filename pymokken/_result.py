@@ -1,0 +1,237 @@
+"""What every result shares: R-style look-up, immutability, printing, JSON and pickling."""
+
+from __future__ import annotations
+
+import dataclasses
+import html
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, overload
+
+import numpy as np
+import pandas as pd
+from typing_extensions import dataclass_transform
+
+from ._errors import MokkenError
+from ._groupings import level_name
+from ._table import make_unique
+
+T = TypeVar("T")
+Section: TypeAlias = tuple[str, pd.DataFrame | pd.Series | str]
+
+_PICKLE_VERSION = 1
+# From pandas 3 on a shallow copy is copied on write, so it protects the original at no cost.
+_DEEP_COPY = int(pd.__version__.split(".")[0]) < 3
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+class Result:
+    """An immutable record. Subclasses become frozen dataclasses.
+
+    Tables are handed out as copies, so changing one never changes the result.
+    """
+
+    _classes: ClassVar[dict[str, type[Result]]] = {}
+    # Public properties that count as fields, and those among them too large for `to_dict`.
+    _derived: ClassVar[tuple[str, ...]] = ()
+    _bulky: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+        Result._classes[cls.__name__] = cls
+
+    def __getattribute__(self, name: str) -> Any:
+        return _guarded(object.__getattribute__(self, name))
+
+    def keys(self) -> list[str]:
+        """The names of the fields."""
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        return [f.name for f in fields if not f.name.startswith("_")] + list(self._derived)
+
+    def __getitem__(self, key: str) -> Any:
+        """A field by its Python name or by R's: ``result["se.Hi"]``."""
+        if key not in self:
+            raise KeyError(f"{key!r} is not a field. The fields are {', '.join(self.keys())}.")
+        return getattr(self, key.replace(".", "_"))
+
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str) and key.replace(".", "_") in self.keys()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain JSON types; NaN becomes None, and infinity "Inf" or "-Inf"."""
+        return {key: plain(self[key]) for key in self if key not in self._bulky}
+
+    def _sections(self) -> list[Section]:
+        """What is printed: titled tables and lines of text."""
+        return [section for key in self for section in _field_sections(key, self[key])]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(section_text(title, body) for title, body in self._sections())
+
+    def _repr_html_(self) -> str:
+        return "".join(_section_html(title, body) for title, body in self._sections())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        state = {f.name: self.__dict__[f.name] for f in fields}
+        return _restore, (_PICKLE_VERSION, type(self).__name__, state)
+
+
+def _restore(version: int, name: str, state: dict[str, Any]) -> Result:
+    """Unpickle a result. Pickles name this function, so it must keep its name and module."""
+    if version > _PICKLE_VERSION:
+        raise MokkenError("This result was pickled by a newer pymokken. Upgrade to read it.")
+    if name not in Result._classes:
+        import pymokken
+
+        for public in pymokken.__all__:
+            getattr(pymokken, public)
+    return Result._classes[name](**state)
+
+
+class SampleResult(Result):
+    """A result that reports how many rows it rests on."""
+
+    n_used: int
+    n_dropped: int
+
+    def _heading(self, title: str) -> Section:
+        dropped = f" ({self.n_dropped} left out)" if self.n_dropped else ""
+        return "", f"{title}: {self.n_used} rows used{dropped}"
+
+    def _field_sections(self) -> list[Section]:
+        """Every field but the counts of rows: the numbers as one list, then the tables."""
+        fields = {key: self[key] for key in self if key not in ("n_used", "n_dropped")}
+        sections = _field_sections("", fields)
+        lines = "\n".join(body for _, body in sections if isinstance(body, str))
+        tables = [section for section in sections if not isinstance(section[1], str)]
+        return [("", lines), *tables] if lines else tables
+
+
+class Entry(Result):
+    """One element of a list of results. As in R, its fields can be taken by position too."""
+
+    def __getitem__(self, key: str | int) -> Any:
+        return super().__getitem__(key if isinstance(key, str) else self.keys()[key])
+
+
+class Named(Mapping[str, T]):
+    """A read-only mapping that stands for a named list in R; keys also work as attributes."""
+
+    def __init__(self, entries: Mapping[str, T]) -> None:
+        self._entries = dict(entries)
+
+    def __getitem__(self, key: Any) -> T:
+        return _guarded(self._entries[level_name(key)])
+
+    def __getattr__(self, name: str) -> T:
+        if not name.startswith("_"):
+            for key in (name, name.replace("_", ".")):
+                if key in self._entries:
+                    return self[key]
+        raise AttributeError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(section_text(*section) for section in _field_sections("", self))
+
+    def _repr_html_(self) -> str:
+        return "".join(_section_html(*section) for section in _field_sections("", self))
+
+
+class OnDemand(Sequence[T], Generic[T]):
+    """A long list of small tables, each built when asked for, by index from 0 or by label."""
+
+    def __init__(self, labels: Sequence[Any], build: Callable[[int], T]) -> None:
+        self._labels, self._build = labels, build
+
+    @overload
+    def __getitem__(self, key: int | str | tuple[str, str]) -> T: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[T]: ...
+    def __getitem__(self, key: Any) -> T | list[T]:
+        if isinstance(key, slice):
+            return [self._build(k) for k in range(len(self))[key]]
+        if not isinstance(key, str | tuple):
+            return self._build(range(len(self))[key])
+        for label in (key, key[::-1]) if isinstance(key, tuple) else (key,):
+            if label in self._labels:
+                return self._build(self._labels.index(label))
+        raise KeyError(key)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} entries, by index from 0 or by label, such as {self._labels[0]!r}>"
+
+
+def _guarded(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return value.copy(deep=_DEEP_COPY)
+    if type(value) is tuple and value and isinstance(value[0], pd.DataFrame | pd.Series):
+        return tuple(map(_guarded, value))
+    return value
+
+
+def plain(value: Any) -> Any:
+    """``value`` in JSON's types. A Series maps labels to values; a table maps rows to those."""
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, pd.DataFrame):
+        columns = _keys(value.columns)
+        rows = value.itertuples(index=False, name=None)
+        return {
+            key: dict(zip(columns, map(plain, row), strict=True))
+            for key, row in zip(_keys(value.index), rows, strict=True)
+        }
+    if isinstance(value, pd.Series):
+        return dict(zip(_keys(value.index), map(plain, value.tolist()), strict=True))
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [plain(entry) for entry in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    return None if value is pd.NA else value
+
+
+def _keys(index: pd.Index) -> tuple[str, ...]:
+    return make_unique(" ".join(map(str, k)) if isinstance(k, tuple) else str(k) for k in index)
+
+
+def _field_sections(title: str, value: Any) -> list[Section]:
+    if isinstance(value, Result | Mapping):
+        return [s for key in value for s in _field_sections(f"{title} {key}".strip(), value[key])]
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return [(title, value)]
+    if value is None:
+        return []
+    return [("", f"{title}: {value:.7g}" if isinstance(value, float) else f"{title}: {value}")]
+
+
+def _shown(body: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    return body.to_frame(body.name or "") if isinstance(body, pd.Series) else body
+
+
+def section_text(title: str, body: pd.DataFrame | pd.Series | str) -> str:
+    if not isinstance(body, str):
+        body = _shown(body).to_string(na_rep="", max_rows=250, min_rows=20, max_cols=24)
+    return f"{title}\n{body}" if title else body
+
+
+def _section_html(title: str, body: pd.DataFrame | pd.Series | str) -> str:
+    heading = f"<p><b>{html.escape(title)}</b></p>" if title else ""
+    if isinstance(body, str):
+        return f"{heading}<p style='white-space:pre-wrap'>{html.escape(body)}</p>"
+    return heading + _shown(body).to_html(na_rep="", max_rows=60, max_cols=24)

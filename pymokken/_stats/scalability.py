@@ -1,0 +1,356 @@
+"""Scalability coefficients and their tests: `coefH` and `coefZ`."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.delta import interval, standard_error, z_against
+from .._core.sample import Sample
+from .._core.scalability import Moments, moments, sample_lead
+from .._core.standard_errors import Precision
+from .._errors import MokkenError, listing, warn
+from .._limits import require_memory
+from .._result import Named, SampleResult, Section
+from .._scores import Scores, checked_scores
+from ._labels import by_item, by_pair, pair_names
+from ._step_order import given_lead
+
+
+class ScalabilityResult(SampleResult):
+    """The result of `coefH`. What was not asked for is None.
+
+    Attributes
+    ----------
+    Hij, se_Hij : DataFrame
+        The coefficient of each pair and its standard error. The diagonal is NaN.
+    Hi, se_Hi : Series
+        The same for each item.
+    H, se_H : float
+        The same for the whole scale.
+    ci_Hij, ci_Hi, ci_H
+        Intervals at the level ``ci``, each with the keys ``"Lower"`` and ``"Upper"``.
+    covHij, covHi, covH
+        Sampling covariances. ``covHij`` grows as the fourth power of the number of items, so it
+        is computed on first use, and `to_dict` leaves it out.
+    n_pairs : DataFrame
+        With ``missing="pairwise"``: how many people answered both items.
+    Groups : mapping
+        With ``group_var``: a result for each group, by the group's name.
+    """
+
+    Hij: pd.DataFrame
+    Hi: pd.Series
+    H: float
+    se_Hij: pd.DataFrame | None = None
+    se_Hi: pd.Series | None = None
+    se_H: float | None = None
+    ci: float | None = None
+    ci_Hij: Named[pd.DataFrame] | None = None
+    ci_Hi: pd.DataFrame | None = None
+    ci_H: pd.Series | None = None
+    covHi: pd.DataFrame | None = None
+    covH: float | None = None
+    n_pairs: pd.DataFrame | None = None
+    Groups: Named[ScalabilityResult] | None = None
+    _precision: Precision | None = None
+    _nice: bool = True
+
+    _derived = ("covHij",)
+    _bulky = ("covHij",)
+
+    @cached_property
+    def covHij(self) -> pd.DataFrame | None:
+        if self._precision is None:
+            return None
+        n_items = len(self.Hi)
+        require_memory(
+            24 * (n_items * (n_items - 1) / 2) ** 2,
+            f"covHij of {n_items} items",
+            "Use se_Hij, or call coefH on fewer items",
+        )
+        return by_pair(self._precision.cov_Hij(), pd.Index(pair_names(list(self.Hi.index))))
+
+    def _sections(self) -> list[Section]:
+        items = pd.DataFrame({"Item H": self.Hi})
+        scale = pd.DataFrame({"Scale H": [self.H]}, index=[""])
+        pairs: list[tuple[str, pd.DataFrame]] = [("Hij", self.Hij)]
+        if self.se_Hij is not None:
+            items["se"], scale["se"] = self.se_Hi, self.se_H
+            pairs.append(("se of Hij", self.se_Hij))
+        if self.ci and self.ci_Hi is not None and self.ci_H is not None:
+            for end in ("Lower", "Upper"):
+                name = f"{end.lower()} {100 * self.ci:g}%"
+                items[name], scale[name] = self.ci_Hi[end], self.ci_H[end]
+        tables = [*pairs, ("Hi", items), ("H", scale)]
+        sections = [self._heading("Scalability coefficients")]
+        sections += [(title, t.round(3) if self._nice else t) for title, t in tables]
+        for name, group in (self.Groups or {}).items():
+            sections += [group._heading(f"Group {name}"), *group._sections()[1:]]
+        return sections
+
+
+def coefH(
+    X: Any,
+    se: bool = True,
+    ci: float | bool = False,
+    nice_output: bool = True,
+    level_two_var: Any = None,
+    group_var: Any = None,
+    fixed_itemstep_order: Any = None,
+    type_ci: str = "WB",
+    results: bool = False,
+    *,
+    missing: str = "error",
+    weights: Any = None,
+    corrected: bool | None = None,
+) -> ScalabilityResult:
+    """Loevinger's scalability coefficients of the item pairs, the items and the scale.
+
+    H = 1 - F/E compares the observed weighted Guttman errors F with those expected under
+    independence, E. It equals the sum of the covariances over the largest sum that the items'
+    margins allow. A scale is weak from .3, medium from .4 and strong from .5.
+
+    In R: ``coefH(X, se, ci, nice.output, level.two.var, group.var, ...)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    se : bool
+        Whether to compute standard errors. Without them a constant item gives NaN.
+    ci : float or bool
+        The level of the confidence intervals. True means .95.
+    nice_output : bool
+        Whether to print three decimals. The stored numbers are never rounded.
+    level_two_var : vector, optional
+        Each person's cluster, for standard errors that allow for nesting. Clusters of one
+        member are left out, with a warning.
+    group_var : vector or table, optional
+        Also gives the coefficients per group. Steps keep the order of the whole sample, so a
+        group's H can differ from that of the group alone.
+    fixed_itemstep_order : table, optional
+        A row per step and a column per item, ranking all steps from 1, the easiest.
+    type_ci : {"WB", "RP"}
+        Wald intervals, or range-preserving ones that stay below 1.
+    results : bool
+        Whether to print the result.
+    missing : {"error", "listwise", "pairwise"}
+        With "pairwise" each pair uses those who answered both items, and Hi and H add up F and E
+        over the pairs.
+    weights : vector, optional
+        Sampling weights. Standard errors take each row as one sampled person, so they do not
+        change when all weights are multiplied by a constant.
+    corrected : bool, optional
+        R applies the inverse of ``fixed_itemstep_order`` to polytomous items. True applies the
+        order itself, False follows R, and None follows R with a warning if that matters.
+
+    Returns
+    -------
+    ScalabilityResult
+
+    References
+    ----------
+    Molenaar (1991); standard errors: Kuijpers, Van der Ark & Croon (2013) and Koopman,
+    Zijlstra & Van der Ark (2020).
+
+    Examples
+    --------
+    >>> h = mk.coefH(mk.data("lsat7"))
+    >>> round(h.H, 3), round(h.se_H, 3)
+    (0.207, 0.02)
+    """
+    level = arg.confidence_level(ci)
+    with_se = arg.flag(se, "se") or level is not None
+    kind = arg.choice(type_ci, "type_ci", ("WB", "RP"))
+    nice, show = arg.flag(nice_output, "nice_output"), arg.flag(results, "results")
+    corrected = arg.optional_flag(corrected, "corrected")
+    scores = checked_scores(
+        X, missing, pairwise_ok=True, level_two_var=level_two_var, group_var=group_var, weights=weights
+    )
+    require_pair_memory(scores.sample, with_se)
+    if with_se or group_var is not None or fixed_itemstep_order is not None:
+        scores.require_variance()
+    lead = given_lead(fixed_itemstep_order, scores.sample, corrected)
+    index = pd.Index(scores.labels)
+
+    def fields(sample: Sample, pairs: Moments, lead: np.ndarray | None) -> dict[str, Any]:
+        found = {"Hij": by_pair(pairs.Hij, index), "Hi": by_item(pairs.Hi, index, "Hi"), "H": pairs.H}
+        if missing == "pairwise":
+            found["n_pairs"] = by_pair(answered_together(sample), index)
+        if with_se:
+            found |= _precision_fields(Precision(sample, pairs, lead), index, level, kind)
+        return found | {"_nice": nice}
+
+    whole = moments(scores.sample, lead)
+    warn_unobserved_pairs(scores, whole)
+    groups = {}
+    if group_var is not None:
+        shared = sample_lead(whole.margins.passed) if lead is None else lead
+        for name, part in _usable_groups(scores):
+            found = fields(part, moments(part, shared), shared)
+            groups[name] = ScalabilityResult(n_used=part.n, n_dropped=0, **found)
+    result = ScalabilityResult(
+        **scores.rows,
+        **fields(scores.sample, whole, lead),
+        Groups=None if group_var is None else Named(groups),
+    )
+    if show:
+        print(result)
+    return result
+
+
+def _precision_fields(
+    precision: Precision, index: pd.Index, level: float | None, kind: str
+) -> dict[str, Any]:
+    pairs = precision.moments
+    se_Hij, (cov_Hi, var_H) = precision.se_Hij(), precision.cov_Hi_and_H()
+    se_Hi, se_H = standard_error(cov_Hi.diagonal()), float(standard_error(np.array(var_H)))
+    found = {
+        "se_Hij": by_pair(se_Hij, index),
+        "se_Hi": by_item(se_Hi, index, "se_Hi"),
+        "se_H": se_H,
+        "covHi": by_pair(cov_Hi, index),
+        "covH": var_H,
+        "_precision": precision,
+    }
+    if level is not None:
+
+        def ends(H: Any, se: Any) -> dict[str, Any]:
+            return dict(zip(("Lower", "Upper"), interval(H, se, level, kind), strict=True))
+
+        found["ci"] = level
+        found["ci_Hij"] = Named({k: by_pair(v, index) for k, v in ends(pairs.Hij, se_Hij).items()})
+        found["ci_Hi"] = pd.DataFrame(ends(pairs.Hi, se_Hi), index=index)
+        found["ci_H"] = pd.Series(ends(pairs.H, se_H), name="ci_H", dtype=float)
+    return found
+
+
+def _usable_groups(scores: Scores) -> list[tuple[str, Sample]]:
+    """The groups of two people or more, in R's order: by their names as text."""
+    usable = []
+    for number, name in sorted(enumerate(scores.group_names), key=lambda g: g[1].casefold()):
+        part = scores.group(number)
+        if part.n < 2:
+            warn(f"Group {name!r} has fewer than two people, so it has no coefficients.")
+            continue
+        if part.constant.any():
+            constant = listing(np.array(scores.labels)[part.constant].tolist())
+            warn(f"In group {name!r} everyone has the same score on {constant}.")
+        usable.append((name, part))
+    return usable
+
+
+def require_pair_memory(sample: Sample, with_se: bool = False) -> None:
+    """Refuse a number of items whose tables of pairs cannot fit."""
+    size = sample.n_items**2 * 8 * (5 + 2 * sample.m)
+    if with_se:
+        size += sample.n_items**2 * (12 * sample.m**2 + 32 * (sample.m + 1))
+    require_memory(
+        size,
+        f"Comparing all pairs of {sample.n_items} items with {sample.m + 1} scores",
+        "Check that people are the rows of X; use fewer items" + " or no standard errors" * with_se,
+    )
+
+
+def answered_together(sample: Sample) -> np.ndarray:
+    if sample.answered is None:
+        return np.full((sample.n_items,) * 2, sample.n)
+    return sample.pair_counts(None)[0].astype(np.int64)
+
+
+def warn_unobserved_pairs(scores: Scores, pairs: Moments) -> None:
+    if scores.sample.answered is not None:
+        first, second = np.nonzero(np.triu(pairs.margins.n == 0, 1))
+        if len(first):
+            names = (f"{scores.labels[i]} and {scores.labels[j]}" for i, j in zip(first, second, strict=True))
+            warn(
+                f"Nobody answered both items of {len(first)} pair(s): {listing(names)}. Their Hij "
+                "is NaN, and they add nothing to Hi and H."
+            )
+
+
+class ZResult(SampleResult):
+    """The result of `coefZ`.
+
+    Attributes
+    ----------
+    Zij : DataFrame
+        The test statistic of each pair. The diagonal is 0, as in R.
+    Zi : Series
+        That of each item.
+    Z : float
+        That of the whole scale.
+    """
+
+    Zij: pd.DataFrame
+    Zi: pd.Series
+    Z: float
+
+    def _sections(self) -> list[Section]:
+        tables: list[Section] = [("Zij", self.Zij.round(3)), ("", self.Zi.round(3))]
+        return [self._heading("Tests of scalability"), *tables, ("", f"Z = {self.Z:.3f}")]
+
+
+def coefZ(
+    X: Any,
+    lowerbound: float = 0,
+    type_z: str = "Z",
+    level_two_var: Any = None,
+    *,
+    missing: str = "error",
+) -> ZResult:
+    """Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
+
+    In R: ``coefZ(X, lowerbound, type.z, level.two.var)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    lowerbound : float
+        The value of the coefficients under the null hypothesis.
+    type_z : {"Z", "WB", "RP"}
+        "Z" is Mokken's (1971) test against independence: a sum of covariances over its standard
+        deviation. "WB" is (H - lowerbound) / se, and "RP" is that test on the scale log(1 - H).
+        With a positive bound or with clusters, "Z" becomes "WB", with a warning.
+    level_two_var : vector, optional
+        Each person's cluster.
+    missing : {"error", "listwise", "pairwise"}
+        As for `coefH`.
+
+    Returns
+    -------
+    ZResult
+
+    Examples
+    --------
+    >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
+    14.04
+    """
+    bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
+    needs_se = "a lower bound" if bound > 0 else "clusters" if level_two_var is not None else None
+    kind = arg.z_type(type_z, needs_se)
+    if kind == "Z" and bound < 0:
+        raise MokkenError("type_z='Z' tests against 0 only. Pass type_z='WB' for this lowerbound.")
+    scores = checked_scores(
+        X, missing, pairwise_ok=True, level_two_var=level_two_var, check_categories=False
+    )
+    require_pair_memory(scores.sample, kind != "Z")
+    pairs = moments(scores.sample)
+    warn_unobserved_pairs(scores, pairs)
+    if kind == "Z":
+        Zij, Zi, Z = pairs.z_scores()
+    else:
+        scores.require_variance()
+        precision = Precision(scores.sample, pairs)
+        cov_Hi, var_H = precision.cov_Hi_and_H()
+        Zij = z_against(pairs.Hij, precision.se_Hij(), bound, kind)
+        Zi = z_against(pairs.Hi, standard_error(cov_Hi.diagonal()), bound, kind)
+        Z = float(z_against(pairs.H, standard_error(np.array(var_H)), bound, kind))
+    index = pd.Index(scores.labels)
+    return ZResult(**scores.rows, Zij=by_pair(Zij, index, 0), Zi=by_item(Zi, index, "Zi"), Z=Z)

@@ -1,0 +1,180 @@
+"""The automated item selection procedure: `aisp`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.selection import Criteria, Selection, normal_search
+from .._errors import MokkenError, warn, warn_r_defect
+from .._scores import Scores, checked_scores
+from .scalability import require_pair_memory, warn_unobserved_pairs
+
+
+def aisp(
+    X: Any,
+    lowerbound: Any = 0.3,
+    search: str = "normal",
+    alpha: float = 0.05,
+    StartSet: arg.Items | bool | None = False,
+    popsize: int = 20,
+    maxgens: int | None = None,
+    pxover: float = 0.5,
+    pmutation: float = 0.1,
+    verbose: bool = False,
+    type_z: str = "Z",
+    test_Hi: bool = False,
+    level_two_var: Any = None,
+    *,
+    missing: str = "error",
+    weights: Any = None,
+    corrected: bool | None = None,
+) -> pd.DataFrame:
+    """Partition the items into Mokken scales.
+
+    In a scale no two items covary negatively, and every Hi reaches the lower bound and is
+    significantly positive. The normal search (Mokken, 1971) starts from the pair with the highest
+    Hij and adds the item that keeps H highest, until none fits. Then it starts again with the
+    items that are left.
+
+    In R: ``aisp(X, lowerbound, search, alpha, StartSet, ...)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    lowerbound : float or sequence of float
+        The least Hi. Each bound gives a column of the result.
+    search : {"normal"}
+        The search method.
+    alpha : float
+        The level of the tests. The normal search divides it by the number of tests so far.
+    StartSet : items, optional
+        Labels, or positions from 1, of the items that start the first scale.
+    popsize, maxgens, pxover, pmutation
+        For the genetic search.
+    verbose : bool
+        Whether to print the steps.
+    type_z : {"Z", "WB", "RP"}
+        The test statistic, as in `coefZ`.
+    test_Hi : bool
+        Whether Hi must be significantly above the lower bound, not just above 0.
+    level_two_var : vector, optional
+        Each person's cluster.
+    missing : {"error", "listwise", "pairwise"}
+        As for `coefH`.
+    weights : vector, optional
+        Sampling weights, as for `coefH`. The test "Z" uses Kish's effective sample size.
+    corrected : bool, optional
+        R lets exactly tied items enter together without checking them against each other, and
+        tests a scale's first pair two-sidedly. True takes the first of tied items and tests
+        one-sidedly, False follows R, and None follows R with a warning if that matters.
+
+    Returns
+    -------
+    DataFrame
+        Each item's scale (0 = unscalable), with a column per lower bound. Its ``attrs`` hold
+        ``n_used`` and ``n_dropped``.
+
+    Examples
+    --------
+    >>> mk.aisp(mk.data("lsat7"), lowerbound=[0.2, 0.3])[0.2].tolist()
+    [1, 1, 1, 0, 0]
+    """
+    if isinstance(search, str) and search == "extended":
+        raise MokkenError(
+            "search='extended' does not exist (it always fails in R). To extend a scale, pass its "
+            "items as StartSet."
+        )
+    arg.choice(search, "search", ("normal",))
+    bounds = lower_bounds(lowerbound)
+    verbose, corrected = arg.flag(verbose, "verbose"), arg.optional_flag(corrected, "corrected")
+    scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
+    start = start_items(StartSet, scores)
+    columns = []
+    for bound in bounds:
+        found = checked_search(scores, criteria, bound, start, corrected)
+        if verbose:
+            print(_steps_text(scores, criteria, found, bound))
+        columns.append(found.scales)
+    result = pd.DataFrame(
+        np.stack(columns, axis=1), index=pd.Index(scores.labels), columns=bound_labels(bounds)
+    )
+    result.attrs.update(scores.rows)
+    return result
+
+
+def lower_bounds(lowerbound: Any) -> list[float]:
+    bounds = [arg.number(bound, "lowerbound") for bound in arg.as_list(lowerbound)]
+    if not bounds:
+        raise MokkenError("lowerbound is empty. Pass a bound, such as 0.3, or several.")
+    return bounds
+
+
+def bound_labels(bounds: list[float]) -> pd.Index:
+    """The bounds to R's 15 digits, so that the column of 6 * 0.05 is found under 0.3."""
+    return pd.Index(np.array([float(f"{bound:.15g}") for bound in bounds]))
+
+
+def selection_inputs(
+    X: Any, alpha: Any, type_z: Any, test_Hi: Any, level_two_var: Any, missing: str, weights: Any
+) -> tuple[Scores, Criteria]:
+    """Check what every kind of item selection takes."""
+    alpha, test_Hi = arg.probability(alpha, "alpha"), arg.flag(test_Hi, "test_Hi")
+    needs_se = "test_Hi" if test_Hi else "clusters" if level_two_var is not None else None
+    kind = arg.z_type(type_z, needs_se)
+    scores = checked_scores(X, missing, pairwise_ok=True, level_two_var=level_two_var, weights=weights)
+    require_pair_memory(scores.sample, kind != "Z")
+    scores.require_variance()
+    criteria = Criteria(scores.sample, alpha, kind, test_Hi)
+    warn_unobserved_pairs(scores, criteria.moments)
+    return scores, criteria
+
+
+def start_items(StartSet: Any, scores: Scores) -> list[int]:
+    if StartSet is None or (arg.is_flag(StartSet) and not StartSet):
+        return []
+    return sorted(set(arg.positions(StartSet, scores.labels, "StartSet")))
+
+
+def checked_search(
+    scores: Scores, criteria: Criteria, bound: float, start: list[int], corrected: bool | None
+) -> Selection:
+    """The normal search, with the warnings that it calls for."""
+    found = normal_search(criteria, bound, start, corrected=bool(corrected))
+    if "partner" in found.start_faults:
+        raise MokkenError(
+            f"StartSet holds only {scores.labels[start[0]]!r}, which has no significant Hij with "
+            "any other item. Start from another item, or name two."
+        )
+    faults = {
+        "pairs": "some Hij are not significantly positive",
+        "bound": f"some Hi do not reach the lower bound {bound:g}",
+    }
+    for fault in found.start_faults:
+        warn(f"The items in StartSet do not form a scale: {faults[fault]}. They were used anyway.")
+    if corrected is None and found.quirk:
+        right = normal_search(criteria, bound, start, corrected=True)
+        if (right.scales != found.scales).any():
+            warn_r_defect(
+                f"at lower bound {bound:g}, R let tied items enter together, or took a pair that "
+                "is significantly too low for one that is significantly high enough"
+            )
+    return found
+
+
+def _steps_text(scores: Scores, criteria: Criteria, found: Selection, bound: float) -> str:
+    lines = [f"Lower bound {bound:g}"]
+    width = max(map(len, scores.labels))
+    members: dict[int, list[int]] = {}
+    for step in found.steps:
+        if step.scale not in members:
+            lines.append(f"SCALE {step.scale}")
+        members.setdefault(step.scale, []).extend(step.items)
+        H = criteria.moments.H_of(members[step.scale])
+        lines += [f"  Item {i + 1:>3}: {scores.labels[i]:<{width}}  H = {H:.2f}" for i in step.items]
+    lines.append(f"{np.count_nonzero(found.scales == 0)} item(s) fit no scale.")
+    return "\n".join(lines)
