@@ -40,7 +40,9 @@ def group_codes(values: Any, name: str, index: pd.Index) -> tuple[np.ndarray, li
         try:
             part, levels = pd.factorize(column, sort=True)
         except TypeError:
-            raise MokkenError(f"{name} holds values that are no labels. Use numbers or text.") from None
+            raise MokkenError(
+                f"{name} holds values that are no labels. Use numbers or text."
+            ) from None
         known = (codes >= 0) & (part >= 0)
         crossed, inverse = np.unique((codes * len(levels) + part)[known], return_inverse=True)
         codes = np.full(len(index), -1)

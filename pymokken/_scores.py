@@ -125,7 +125,10 @@ def checked_scores(
 
 
 def check_missing_rule(missing: str, pairwise_ok: bool = False) -> None:
-    if choice(missing, "missing", ("error", "listwise", "pairwise")) == "pairwise" and not pairwise_ok:
+    if (
+        choice(missing, "missing", ("error", "listwise", "pairwise")) == "pairwise"
+        and not pairwise_ok
+    ):
         raise MokkenError(
             "missing='pairwise' is defined for coefH, coefZ and aisp only. Use "
             "missing='listwise' here, or impute with twoway."
@@ -222,7 +225,9 @@ def require_scores(table: Table) -> None:
     for bad, fault, remedy in faults:
         if bad.any():
             row, column = table.first(bad)
-            raise MokkenError(f"{table.cell(row, column)} is {fault} ({values[row, column]}). {remedy}.")
+            raise MokkenError(
+                f"{table.cell(row, column)} is {fault} ({values[row, column]}). {remedy}."
+            )
 
 
 def _too_many_values(table: Table, lowest: int, highest: int) -> MokkenError:

@@ -63,7 +63,7 @@ def as_frame(X: Any, name: str = "X") -> pd.DataFrame:
     if _is_polars(X, "DataFrame"):
         return pd.DataFrame({column.name: _from_polars(column) for column in X.get_columns()})
     if isinstance(X, np.ma.MaskedArray) and X.ndim == 2:
-        return pd.DataFrame(X.astype(object).filled(np.nan))
+        return pd.DataFrame(np.ma.filled(X.astype(object), np.nan))
     if isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.names is None:
         return pd.DataFrame(np.asarray(X))
     if isinstance(X, list | tuple) and all(isinstance(r, list | tuple | np.ndarray) for r in X):

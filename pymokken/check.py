@@ -3,4 +3,4 @@
 from ._stats.monotonicity import check_monotonicity as monotonicity
 from ._stats.reliability import check_reliability as reliability
 
-__all__ = ['monotonicity', 'reliability']
+__all__ = ["monotonicity", "reliability"]

@@ -35,7 +35,9 @@ def delta_variance(
 
     least = 512 if full else 32
     if clusters is None:
-        return sum((squares(derivatives(rows)) for rows in row_blocks(n, width, least)), np.zeros(()))
+        return sum(
+            (squares(derivatives(rows)) for rows in row_blocks(n, width, least)), np.zeros(())
+        )
 
     harmonic = len(clusters) / (1 / clusters).sum()
     mass = np.full(len(clusters), 1 / len(clusters)) if equal_clusters else clusters / n

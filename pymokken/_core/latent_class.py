@@ -115,11 +115,11 @@ def fit_latent_classes(
     idle = 0
     while n_starts >= 8 and idle < 2:
         shaken, reached = _race(data, _shake(data, leaders, n_starts // 2, rng))
-        idle = 0 if reached[0] > loglik[0] + 1e-2 else idle + 1
+        idle = 0 if reached[0] > loglik[0] + 1e-3 else idle + 1
         pool, values = np.concatenate([leaders, shaken]), np.append(loglik, reached)
-        _, distinct = np.unique(-values.round(2), return_index=True)
+        _, distinct = np.unique(-values.round(3), return_index=True)
         leaders, loglik = pool[distinct[: len(shaken)]], values[distinct[: len(shaken)]]
-    best, _, converged = data.climb(leaders[:2], _MOST_CYCLES, _TOLERANCE)
+    best, _, converged = data.climb(leaders, _MOST_CYCLES, _TOLERANCE)
     sizes = data.sizes(best)[0]
     probabilities = np.zeros((n_classes, *data.used.shape))
     probabilities[:, data.used] = best[0] / sizes[:, None]
@@ -127,15 +127,20 @@ def fit_latent_classes(
 
 
 def _race(data: _Patterns, models: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the better models ever more cycles, and return the last few."""
-    for cycles in (8, 20, 100):
-        models, loglik, _ = data.climb(models, cycles, 1e-4)
-        keep = max(len(models) // 3, 4)
+    """Give the better models ever more cycles, and return the last few.
+
+    On a flat likelihood the best model may be a slow climber, so any that is close stays in.
+    """
+    for cycles, close in ((8, 3.0), (20, 1.0), (100, 0.0)):
+        models, loglik, _ = data.climb(models, cycles, 1e-5)
+        keep = max(len(models) // 3 if close else 4, 4, int((loglik > loglik[0] - close).sum()))
         models, loglik = models[:keep], loglik[:keep]
     return models, loglik
 
 
-def _shake(data: _Patterns, leaders: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+def _shake(
+    data: _Patterns, leaders: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
     """Variants of the leaders: blurred, and most with one class replaced by a split of another."""
     models = leaders[np.arange(count) % len(leaders)]
     sizes = data.sizes(models)[:, :, None]

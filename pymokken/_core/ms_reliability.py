@@ -25,7 +25,9 @@ def ms_within_items(sample: Sample) -> float:
     joint = np.where(same_item, 0, sample.step_products()[np.ix_(order, order)] / sample.n)
 
     # Equally popular steps are interchangeable, so their observed proportions are averaged.
-    _, starts, level, ties = np.unique(p, return_index=True, return_inverse=True, return_counts=True)
+    _, starts, level, ties = np.unique(
+        p, return_index=True, return_inverse=True, return_counts=True
+    )
 
     def by_level(matrix: np.ndarray) -> np.ndarray:
         return np.add.reduceat(np.add.reduceat(matrix, starts, axis=0), starts, axis=1)
@@ -41,7 +43,9 @@ def ms_within_items(sample: Sample) -> float:
             near = np.where(ties[level[moving]] > 1, moving, neighbour[moving])
             known = np.where(near < 0, np.nan, pooled[level[fixed], level[near]])
             estimates.append(known * p[moving] / p[near])
-            estimates.append((known * (1 - p[moving]) + p[fixed] * (p[moving] - p[near])) / (1 - p[near]))
+            estimates.append(
+                (known * (1 - p[moving]) + p[fixed] * (p[moving] - p[near])) / (1 - p[near])
+            )
         return np.array(estimates)
 
     estimates = np.vstack([along(s, t), along(t, s)])

@@ -51,7 +51,10 @@ def group_ends(people: np.ndarray, minsize: int | np.ndarray) -> tuple[np.ndarra
     taken, ends = np.zeros_like(total), []
     count = np.zeros(len(people), dtype=np.int64)
     while (open_ := taken < total).any():
-        end = np.searchsorted(sequence, np.minimum(taken + minsize, total) + offset) - rows * people.shape[1]
+        end = (
+            np.searchsorted(sequence, np.minimum(taken + minsize, total) + offset)
+            - rows * people.shape[1]
+        )
         end = np.where(total - reached[rows, end] < minsize, last, end)
         ends.append(end)
         taken = reached[rows, end]

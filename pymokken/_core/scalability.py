@@ -8,6 +8,7 @@ H = 1 - F/E is a ratio of covariances (Molenaar, 1991).
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -124,12 +125,12 @@ class Moments:
     def H(self) -> float:
         return float(ratio(r_sum(self.cov), r_sum(self.ceiling)))
 
-    def H_of(self, items: np.ndarray | list[int]) -> float:
+    def H_of(self, items: Sequence[int]) -> float:
         """H of a subset of the items."""
         grid = np.ix_(items, items)
         return float(ratio(r_sum(self.cov[grid]), r_sum(self.ceiling[grid])))
 
-    def Hi_of(self, items: np.ndarray | list[int]) -> np.ndarray:
+    def Hi_of(self, items: Sequence[int]) -> np.ndarray:
         """Hi within a subset of the items."""
         grid = np.ix_(items, items)
         return ratio(r_sum(self.cov[grid], 1), r_sum(self.ceiling[grid], 1))

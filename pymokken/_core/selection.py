@@ -64,7 +64,9 @@ class Criteria:
 
     def pairs_from(self, bound: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The pairs (later item, earlier item) with Hij of about ``bound`` or more, and their z."""
-        later, earlier = np.divmod(np.flatnonzero(self.moments.Hij >= bound - 1e-6), self.sample.n_items)
+        later, earlier = np.divmod(
+            np.flatnonzero(self.moments.Hij >= bound - 1e-6), self.sample.n_items
+        )
         lower = later > earlier
         later, earlier = later[lower], earlier[lower]
         return later, earlier, self.pair_z(later, earlier)
@@ -164,7 +166,9 @@ def _starts_scale(
     """Whether every Hi of the first items reaches the bound."""
     if len(set(members)) < len(members):
         # Tied pairs share an item, and R then counts that item's column once for each pair.
-        criteria = Criteria(criteria.sample.items(members), criteria.alpha, criteria.type_z, criteria.test_Hi)
+        criteria = Criteria(
+            criteria.sample.items(members), criteria.alpha, criteria.type_z, criteria.test_Hi
+        )
         members = list(range(len(members)))
     if not criteria.test_Hi:
         return bool(criteria.moments.Hi_of(members).min() >= bound)

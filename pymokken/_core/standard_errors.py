@@ -7,6 +7,7 @@ With F the observed and E the expected weighted Guttman errors, H = 1 - F/E has 
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,9 @@ class Precision:
         scores = np.arange(self.sample.m + 1)[:, None]
         return linear, linear - scores * means.T[:, None, :] + (means * means.T / 2)[:, None, :]
 
-    def pair_terms(self, i: np.ndarray, j: np.ndarray, rows: slice) -> tuple[np.ndarray, np.ndarray]:
+    def pair_terms(
+        self, i: np.ndarray, j: np.ndarray, rows: slice
+    ) -> tuple[np.ndarray, np.ndarray]:
         """dF and dE of the pairs (i, j) for some people: pairs by people."""
         a, b = self.sample.x[i, rows], self.sample.x[j, rows]
         starts = np.arange(0, len(i) * (self.sample.m + 1), self.sample.m + 1)[:, None]
@@ -59,7 +62,7 @@ class Precision:
         sample, means = self.sample, self._means
         n_items, m = sample.n_items, sample.m
         # Leads are multiples of 1/2, so float32 is exact while their sums stay small.
-        exact = np.float32 if n_items * m * m < 1 << 21 else np.float64
+        exact: Any = np.float32 if n_items * m * m < 1 << 21 else np.float64
         steps, x = sample.steps(rows).astype(exact), sample.x[:, rows].astype(float)
         lead = self._lead.reshape(n_items * m, n_items).astype(exact)
         if sample.answered is None:
@@ -148,7 +151,10 @@ class Precision:
     def item_in(self, item: int, partners: np.ndarray) -> tuple[float, float]:
         """Hi of ``item`` in a scale with ``partners``, and its standard error."""
         E = self._expected[item, partners].sum(keepdims=True)
-        H = ratio(self.moments.cov[item, partners].sum(keepdims=True), self.moments.ceiling[item, partners].sum())
+        H = ratio(
+            self.moments.cov[item, partners].sum(keepdims=True),
+            self.moments.ceiling[item, partners].sum(),
+        )
         repeated = np.full(len(partners), item)
 
         def derivatives(rows: slice) -> np.ndarray:

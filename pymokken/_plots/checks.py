@@ -39,7 +39,11 @@ def _step_curves(p: np.ndarray, n: Any, item: str, **options: Any) -> list[Curve
 
 
 def monotonicity_panels(result: MonotonicityResult, items: Any, curves: str) -> Panels:
-    kinds = [k for k in ("ISRF", "IRF") if arg.choice(curves, "curves", ("both", "ISRF", "IRF")) in (k, "both")]
+    kinds = [
+        k
+        for k in ("ISRF", "IRF")
+        if arg.choice(curves, "curves", ("both", "ISRF", "IRF")) in (k, "both")
+    ]
     builders = [
         partial(_monotonicity_panel, result, "", j, kind)
         for j in _chosen(items, result.I_labels)
@@ -55,6 +59,10 @@ def _monotonicity_panel(result: MonotonicityResult, prefix: str, j: int, kind: s
         curves = _step_curves(groups.iloc[:, -m:].to_numpy().T, n, item, clipped=True)
         return Panel(titles, _ticks(groups), _REST, "Proportion passing the step", 1, curves)
     mean = groups["Mean"].to_numpy()
-    squares = (groups.iloc[:, 4 : 5 + m].to_numpy() * (np.arange(m + 1) - mean[:, None]) ** 2).sum(1)
+    squares = (groups.iloc[:, 4 : 5 + m].to_numpy() * (np.arange(m + 1) - mean[:, None]) ** 2).sum(
+        1
+    )
     se = np.sqrt(ratio(squares, np.where(n > 1 + 1e-9, n * (n - 1), np.nan)))
-    return Panel(titles, _ticks(groups), _REST, "Mean item score, from 0", m, [Curve(mean, se, item)])
+    return Panel(
+        titles, _ticks(groups), _REST, "Mean item score, from 0", m, [Curve(mean, se, item)]
+    )

@@ -92,7 +92,8 @@ def draw(
     colors = _colors(color)
     shown = [build() for build in _page(panels.builders, page)]
     titles = [
-        "\n".join(wrapped(t, _TITLE_CHARACTERS, _TITLE_LINES) for t in panel.titles) for panel in shown
+        "\n".join(wrapped(t, _TITLE_CHARACTERS, _TITLE_LINES) for t in panel.titles)
+        for panel in shown
     ]
     across = min(len(shown), 4 if len(shown) <= 24 else 6 if len(shown) <= 60 else 8)
     across = 3 if len(shown) in (5, 6, 9) and panels.together == 1 else across
@@ -117,7 +118,9 @@ def _colors(color: Any) -> list[Any]:
     return colors
 
 
-def _page(builders: Sequence[Callable[[], Panel]], page: int | None) -> Sequence[Callable[[], Panel]]:
+def _page(
+    builders: Sequence[Callable[[], Panel]], page: int | None
+) -> Sequence[Callable[[], Panel]]:
     if not builders:
         raise MokkenError("Nothing was chosen to plot. Name at least one item or pair.")
     pages = math.ceil(len(builders) / PANELS_PER_PAGE)
@@ -132,7 +135,9 @@ def _page(builders: Sequence[Callable[[], Panel]], page: int | None) -> Sequence
     return builders[(number - 1) * PANELS_PER_PAGE : number * PANELS_PER_PAGE]
 
 
-def _draw_panel(axes: Axes, panel: Panel, z: float | None, colors: list[Any], opacity: float) -> None:
+def _draw_panel(
+    axes: Axes, panel: Panel, z: float | None, colors: list[Any], opacity: float
+) -> None:
     x = np.arange(1, len(panel.ticks) + 1)
     for curve in panel.curves:
         color = colors[curve.style % len(colors)]
@@ -143,10 +148,20 @@ def _draw_panel(axes: Axes, panel: Panel, z: float | None, colors: list[Any], op
             span = x if len(x) > 1 else np.array([0.9, 1.1])
             axes.fill_between(span, low, high, color=color, alpha=opacity, linewidth=0)
         size = 3 if len(x) <= 20 else 0
-        axes.plot(x, curve.y, color=color, linewidth=1.3, markersize=size, label=curve.label, **_STYLES[curve.style])
+        axes.plot(
+            x,
+            curve.y,
+            color=color,
+            linewidth=1.3,
+            markersize=size,
+            label=curve.label,
+            **_STYLES[curve.style],
+        )
     _tag_curves(axes, panel, x[-1])
     every = math.ceil(len(x) / _MOST_TICKS)
-    axes.set_xticks(x[::every], panel.ticks[::every], rotation=45, ha="right", rotation_mode="anchor")
+    axes.set_xticks(
+        x[::every], panel.ticks[::every], rotation=45, ha="right", rotation_mode="anchor"
+    )
     axes.set_xlim(0.6 - len(x) / 50, len(x) * 1.02 + 0.4)
     axes.set_ylim(-0.03 * panel.top, 1.03 * panel.top)
     axes.set_xlabel(panel.xlabel, fontsize=8, labelpad=2)
@@ -163,5 +178,10 @@ def _tag_curves(axes: Axes, panel: Panel, end: float) -> None:
         for rank, curve in enumerate(tagged):
             height = max(min(curve.y[-1], height - gap), (len(tagged) - 1 - rank) * gap)
             axes.annotate(
-                curve.tag, (end, height), (5, 0), textcoords="offset points", fontsize=6.5, va="center"
+                curve.tag,
+                (end, height),
+                (5, 0),
+                textcoords="offset points",
+                fontsize=6.5,
+                va="center",
             )

@@ -31,7 +31,9 @@ def step_names(item: int | str, m: int, relation: str = ">=") -> list[str]:
     return [f"P(X{item}{relation}{s})" for s in range(1, m + 1)]
 
 
-def table(columns: Sequence[np.ndarray], names: Sequence[str], index: Sequence[str] | None = None) -> pd.DataFrame:
+def table(
+    columns: Sequence[np.ndarray], names: Sequence[str], index: Sequence[str] | None = None
+) -> pd.DataFrame:
     """A table that keeps each column's type, and allows R's repeated column names."""
     frame = pd.DataFrame(dict(enumerate(columns)), index=None if index is None else list(index))
     frame.columns = pd.Index(names)

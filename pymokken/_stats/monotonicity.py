@@ -87,7 +87,15 @@ class MonotonicityResult(SampleResult):
                 r_sum(frequencies * np.arange(self.m), 1) / size,
                 *(passed.T / size),
             ],
-            ["Group", "Lo Score", "Hi Score", "N", *(f"F {a}" for a in range(self.m)), "Mean", *steps],
+            [
+                "Group",
+                "Lo Score",
+                "Hi Score",
+                "N",
+                *(f"F {a}" for a in range(self.m)),
+                "Mean",
+                *steps,
+            ],
         )
         *columns, significant = with_total(self._tally[j])
         places = np.vstack([self._places[j], [0, 0]]).T
@@ -190,7 +198,9 @@ def check_monotonicity(
     minsize = checked_minsize(minsize, sample.n, groups=2)
     require_pair_memory(sample)
     most_groups = min(sample.n // minsize, sample.n_items * sample.m + 1)
-    require_memory(24 * sample.m * most_groups**2, f"Comparing {most_groups} groups", "Raise minsize")
+    require_memory(
+        24 * sample.m * most_groups**2, f"Comparing {most_groups} groups", "Raise minsize"
+    )
     groups = item_groups(sample, minsize)
     tally, places = monotonicity(groups, minvi)
     return MonotonicityResult(

@@ -126,7 +126,9 @@ def check_reliability(
     if arg.flag(irc, "irc"):
         found["irc"] = by_item(item_rest_correlations(cov), pd.Index(scores.labels), "irc")
     if arg.flag(LCRC, "LCRC"):
-        found |= _latent_class_fields(sample, cov, nclass, arg.whole(n_starts, "n_starts"), arg.generator(rng))
+        found |= _latent_class_fields(
+            sample, cov, nclass, arg.whole(n_starts, "n_starts"), arg.generator(rng)
+        )
         found["LCRC"] *= 1 if corrected else (sample.n - 1) / sample.n
     return ReliabilityResult(**scores.rows, **found)
 

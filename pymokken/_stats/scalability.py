@@ -170,7 +170,12 @@ def coefH(
     nice, show = arg.flag(nice_output, "nice_output"), arg.flag(results, "results")
     corrected = arg.optional_flag(corrected, "corrected")
     scores = checked_scores(
-        X, missing, pairwise_ok=True, level_two_var=level_two_var, group_var=group_var, weights=weights
+        X,
+        missing,
+        pairwise_ok=True,
+        level_two_var=level_two_var,
+        group_var=group_var,
+        weights=weights,
     )
     require_pair_memory(scores.sample, with_se)
     if with_se or group_var is not None or fixed_itemstep_order is not None:
@@ -179,7 +184,11 @@ def coefH(
     index = pd.Index(scores.labels)
 
     def fields(sample: Sample, pairs: Moments, lead: np.ndarray | None) -> dict[str, Any]:
-        found = {"Hij": by_pair(pairs.Hij, index), "Hi": by_item(pairs.Hi, index, "Hi"), "H": pairs.H}
+        found = {
+            "Hij": by_pair(pairs.Hij, index),
+            "Hi": by_item(pairs.Hi, index, "Hi"),
+            "H": pairs.H,
+        }
         if missing == "pairwise":
             found["n_pairs"] = by_pair(answered_together(sample), index)
         if with_se:
@@ -267,7 +276,10 @@ def warn_unobserved_pairs(scores: Scores, pairs: Moments) -> None:
     if scores.sample.answered is not None:
         first, second = np.nonzero(np.triu(pairs.margins.n == 0, 1))
         if len(first):
-            names = (f"{scores.labels[i]} and {scores.labels[j]}" for i, j in zip(first, second, strict=True))
+            names = (
+                f"{scores.labels[i]} and {scores.labels[j]}"
+                for i, j in zip(first, second, strict=True)
+            )
             warn(
                 f"Nobody answered both items of {len(first)} pair(s): {listing(names)}. Their Hij "
                 "is NaN, and they add nothing to Hi and H."

@@ -126,7 +126,9 @@ def selection_inputs(
     alpha, test_Hi = arg.probability(alpha, "alpha"), arg.flag(test_Hi, "test_Hi")
     needs_se = "test_Hi" if test_Hi else "clusters" if level_two_var is not None else None
     kind = arg.z_type(type_z, needs_se)
-    scores = checked_scores(X, missing, pairwise_ok=True, level_two_var=level_two_var, weights=weights)
+    scores = checked_scores(
+        X, missing, pairwise_ok=True, level_two_var=level_two_var, weights=weights
+    )
     require_pair_memory(scores.sample, kind != "Z")
     scores.require_variance()
     criteria = Criteria(scores.sample, alpha, kind, test_Hi)
@@ -175,6 +177,8 @@ def _steps_text(scores: Scores, criteria: Criteria, found: Selection, bound: flo
             lines.append(f"SCALE {step.scale}")
         members.setdefault(step.scale, []).extend(step.items)
         H = criteria.moments.H_of(members[step.scale])
-        lines += [f"  Item {i + 1:>3}: {scores.labels[i]:<{width}}  H = {H:.2f}" for i in step.items]
+        lines += [
+            f"  Item {i + 1:>3}: {scores.labels[i]:<{width}}  H = {H:.2f}" for i in step.items
+        ]
     lines.append(f"{np.count_nonzero(found.scales == 0)} item(s) fit no scale.")
     return "\n".join(lines)

@@ -1,0 +1,62 @@
+"""A call to make in both languages, and R's answer to it."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .r_code import r_literal, r_name
+
+
+@dataclass(frozen=True)
+class Call:
+    """A public function by its Python name, with the arguments that follow the data."""
+
+    function: str
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        shown = (
+            f", {k}={'...' if np.size(v) > 12 else _short(v)}" for k, v in self.arguments.items()
+        )
+        return f"{self.function}(X{''.join(shown)})"
+
+    def r_arguments(self) -> str:
+        """The arguments as R code, each with a comma in front."""
+        return "".join(f", {r_name(k)} = {r_literal(v)}" for k, v in self.arguments.items())
+
+    def fingerprint(self, X: pd.DataFrame) -> str:
+        """A hash of everything that R is given."""
+        values = X.to_numpy(dtype=float, na_value=np.nan)
+        digest = hashlib.sha256(np.nan_to_num(values, nan=-1).astype("<f8").tobytes(order="C"))
+        digest.update(f"{r_literal(list(X.columns))} {self.function}{self.r_arguments()}".encode())
+        return digest.hexdigest()
+
+
+def _short(value: Any) -> str:
+    return repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """One vector or matrix of R's result: numbers or text, always with two dimensions."""
+
+    values: np.ndarray
+    rows: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Every part of R's result by its path, or the reason why R gave none."""
+
+    leaves: Mapping[str, Leaf] = field(default_factory=dict)
+    error: str | None = None
+
+    def number(self, path: str = "") -> float:
+        return float(self.leaves[path].values.item())

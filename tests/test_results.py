@@ -1,0 +1,81 @@
+"""What all results share."""
+
+import ast
+import dataclasses
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pymokken as mk
+
+from . import plain
+
+pytestmark = pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
+X = plain.scores().rename(columns={"a": "<b>"})
+CLUSTERS = np.arange(300) // 10
+RESULTS = {
+    "coefH": lambda: mk.coefH(X, ci=0.9, group_var=CLUSTERS % 2),
+    "coefZ": lambda: mk.coefZ(X),
+    "monotonicity": lambda: mk.check_monotonicity(X),
+    "reliability": lambda: mk.check_reliability(X, irc=True),
+}
+
+
+@pytest.fixture(params=RESULTS, scope="module")
+def result(request):
+    return RESULTS[request.param]()
+
+
+def test_pickling_keeps_everything(result):
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+def test_to_dict_is_plain_json(result):
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) == result.to_dict()
+
+
+def test_fields_cannot_be_set(result):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        setattr(result, result.keys()[0], 1)
+
+
+def test_printing_is_short_and_escapes_html(result):
+    assert 1 < len(repr(result).splitlines()) < 300
+    assert "<b><" not in result._repr_html_()
+    assert ("&lt;b&gt;" in result._repr_html_()) == ("<b>" in repr(result))
+
+
+def test_changing_a_table_leaves_the_result_alone():
+    h = mk.coefH(X, ci=True)
+    before = h.to_dict()
+    for table in (h.Hi, h.Hij, h["se.Hi"], h.ci_Hij["Lower"]):
+        table.iloc[1] = 9
+    assert h.to_dict() == before
+
+
+def test_r_names():
+    h = mk.coefH(X)
+    assert h["se.Hi"].equals(h.se_Hi)
+    with pytest.raises(KeyError, match="se_Hi"):
+        h["se.hi"]
+    assert mk.check.monotonicity is mk.check_monotonicity
+
+
+def test_a_pickle_opens_in_a_new_process(tmp_path):
+    (tmp_path / "h").write_bytes(pickle.dumps(mk.coefH(X)))
+    code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).covHij.shape)"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code, tmp_path / "h"]).strip() == b"(10, 10)"
+    )
+
+
+def test_type_checkers_see_every_public_name():
+    tree = ast.parse(Path(mk.__file__).read_text(encoding="utf-8"))
+    seen = {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
+    assert {name for name in seen if name[0] != "_"} | {"__version__"} == set(mk.__all__)
+    assert all(getattr(mk, name) for name in mk.__all__)

@@ -1,0 +1,1 @@
+"""The proof of agreement with R: cases, recorder, live comparison, studies and benchmark."""

@@ -1,0 +1,45 @@
+"""Record R's answers into fixtures/: ``python -m validation.record [FUNCTION ...]``.
+
+This is the only code that writes a recorded answer.
+"""
+
+import json
+import sys
+
+from pymokken._rbridge import store
+from pymokken._rbridge.session import RSession
+
+from .cases import CASES
+from .datasets import FIXTURES
+
+ANSWERS = FIXTURES / "r"
+MANIFEST = FIXTURES / "manifest.json"
+
+
+def answers_file(function):
+    return ANSWERS / f"{function}.json.gz"
+
+
+def record(functions):
+    ANSWERS.mkdir(exist_ok=True)
+    with RSession() as r:
+        versions = r.versions()
+        for function in functions:
+            answers = {}
+            for case in CASES:
+                if case.function == function and case.recorded:
+                    call, X = case.prepare()
+                    answers[case.name] = store.Recorded(call.fingerprint(X), r.answer(call, X))
+            store.save(store.Recording(versions, answers), answers_file(function))
+            print(f"{function}: {len(answers)} answers")
+    inputs = {
+        name: recorded.fingerprint
+        for function in sorted({case.function for case in CASES})
+        for name, recorded in store.load(answers_file(function)).answers.items()
+    }
+    manifest = {"version": 1, "versions": versions, "inputs": inputs}
+    MANIFEST.write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    record(sys.argv[1:] or sorted({case.function for case in CASES}))
