@@ -16,10 +16,34 @@ if _TYPE_CHECKING:
     from ._errors import MokkenWarning as MokkenWarning
     from ._errors import RCompatibilityWarning as RCompatibilityWarning
     from ._errors import UnusedCategoryWarning as UnusedCategoryWarning
+    from ._stats.association import AssociationResult as AssociationResult
+    from ._stats.association import check_ca as check_ca
+    from ._stats.correlation_bounds import CorrelationBoundsResult as CorrelationBoundsResult
+    from ._stats.correlation_bounds import check_bounds as check_bounds
+    from ._stats.intraclass import ICC as ICC
+    from ._stats.intraclass import ICCResult as ICCResult
     from ._stats.monotonicity import MonotonicityResult as MonotonicityResult
     from ._stats.monotonicity import check_monotonicity as check_monotonicity
+    from ._stats.multilevel import MLcoefH as MLcoefH
+    from ._stats.multilevel import MLcoefZ as MLcoefZ
+    from ._stats.multilevel import MLweight as MLweight
+    from ._stats.multilevel import MultilevelResult as MultilevelResult
+    from ._stats.multilevel import MultilevelZResult as MultilevelZResult
+    from ._stats.norms import NormsResult as NormsResult
+    from ._stats.norms import check_norms as check_norms
+    from ._stats.ordering import check_iio as check_iio
+    from ._stats.ordering_result import OrderingResult as OrderingResult
+    from ._stats.ordering_result import OrderingSummary as OrderingSummary
+    from ._stats.outliers import ErrorsResult as ErrorsResult
+    from ._stats.outliers import check_errors as check_errors
+    from ._stats.pmatrix import PMatrixResult as PMatrixResult
+    from ._stats.pmatrix import check_pmatrix as check_pmatrix
+    from ._stats.preparation import recode as recode
+    from ._stats.preparation import twoway as twoway
     from ._stats.reliability import ReliabilityResult as ReliabilityResult
     from ._stats.reliability import check_reliability as check_reliability
+    from ._stats.restscore import RestscoreResult as RestscoreResult
+    from ._stats.restscore import check_restscore as check_restscore
     from ._stats.scalability import ScalabilityResult as ScalabilityResult
     from ._stats.scalability import ZResult as ZResult
     from ._stats.scalability import coefH as coefH
@@ -29,8 +53,19 @@ if _TYPE_CHECKING:
 _MODULES = {
     "_datasets": "data",
     "_errors": "MokkenError MokkenWarning RCompatibilityWarning UnusedCategoryWarning",
+    "_stats.association": "AssociationResult check_ca",
+    "_stats.correlation_bounds": "CorrelationBoundsResult check_bounds",
+    "_stats.intraclass": "ICC ICCResult",
     "_stats.monotonicity": "MonotonicityResult check_monotonicity",
+    "_stats.multilevel": "MLcoefH MLcoefZ MLweight MultilevelResult MultilevelZResult",
+    "_stats.norms": "NormsResult check_norms",
+    "_stats.ordering": "check_iio",
+    "_stats.ordering_result": "OrderingResult OrderingSummary",
+    "_stats.outliers": "ErrorsResult check_errors",
+    "_stats.pmatrix": "PMatrixResult check_pmatrix",
+    "_stats.preparation": "recode twoway",
     "_stats.reliability": "ReliabilityResult check_reliability",
+    "_stats.restscore": "RestscoreResult check_restscore",
     "_stats.scalability": "ScalabilityResult ZResult coefH coefZ",
     "_stats.selection": "aisp",
 }

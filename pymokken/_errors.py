@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 _PACKAGE_DIR = os.path.dirname(__file__) + os.sep
@@ -33,6 +34,14 @@ def warn(message: str, category: type[MokkenWarning] = MokkenWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_DIR):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextlib.contextmanager
+def quiet() -> Iterator[None]:
+    """Hold back the package's own warnings, for calls that it makes to itself."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MokkenWarning)
+        yield
 
 
 def warn_r_defect(defect: str) -> None:

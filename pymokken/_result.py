@@ -35,6 +35,8 @@ class Result:
     # Public properties that count as fields, and those among them too large for `to_dict`.
     _derived: ClassVar[tuple[str, ...]] = ()
     _bulky: ClassVar[tuple[str, ...]] = ()
+    # Properties that R-style look-up finds, but that only repeat other fields.
+    _aliases: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
@@ -55,7 +57,7 @@ class Result:
         return getattr(self, key.replace(".", "_"))
 
     def __contains__(self, key: object) -> bool:
-        return isinstance(key, str) and key.replace(".", "_") in self.keys()
+        return isinstance(key, str) and key.replace(".", "_") in (*self.keys(), *self._aliases)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
@@ -66,7 +68,7 @@ class Result:
 
     def _sections(self) -> list[Section]:
         """What is printed: titled tables and lines of text."""
-        return [section for key in self for section in _field_sections(key, self[key])]
+        return [section for key in self for section in sections_of(key, self[key])]
 
     def __repr__(self) -> str:
         return "\n\n".join(section_text(title, body) for title, body in self._sections())
@@ -105,7 +107,7 @@ class SampleResult(Result):
     def _field_sections(self) -> list[Section]:
         """Every field but the counts of rows: the numbers as one list, then the tables."""
         fields = {key: self[key] for key in self if key not in ("n_used", "n_dropped")}
-        sections = _field_sections("", fields)
+        sections = sections_of("", fields)
         lines = "\n".join(body for _, body in sections if isinstance(body, str))
         tables = [section for section in sections if not isinstance(section[1], str)]
         return [("", lines), *tables] if lines else tables
@@ -141,10 +143,10 @@ class Named(Mapping[str, T]):
         return len(self._entries)
 
     def __repr__(self) -> str:
-        return "\n\n".join(section_text(*section) for section in _field_sections("", self))
+        return "\n\n".join(section_text(*section) for section in sections_of("", self))
 
     def _repr_html_(self) -> str:
-        return "".join(_section_html(*section) for section in _field_sections("", self))
+        return "".join(_section_html(*section) for section in sections_of("", self))
 
 
 class OnDemand(Sequence[T], Generic[T]):
@@ -210,9 +212,9 @@ def _keys(index: pd.Index) -> tuple[str, ...]:
     return make_unique(" ".join(map(str, k)) if isinstance(k, tuple) else str(k) for k in index)
 
 
-def _field_sections(title: str, value: Any) -> list[Section]:
+def sections_of(title: str, value: Any) -> list[Section]:
     if isinstance(value, Result | Mapping):
-        return [s for key in value for s in _field_sections(f"{title} {key}".strip(), value[key])]
+        return [s for key in value for s in sections_of(f"{title} {key}".strip(), value[key])]
     if isinstance(value, pd.DataFrame | pd.Series):
         return [(title, value)]
     if value is None:

@@ -65,6 +65,7 @@ def checked_scores(
     min_items: int = 2,
     pairwise_ok: bool = False,
     level_two_var: Any = None,
+    cluster_argument: str = "level_two_var",
     keep_singletons: bool = False,
     group_var: Any = None,
     weights: Any = None,
@@ -89,8 +90,8 @@ def checked_scores(
         groups, group_names = group_codes(group_var, "group_var", table.index)
         absent["group_var"] = groups < 0
     if level_two_var is not None:
-        clusters, cluster_names = group_codes(level_two_var, "level_two_var", table.index)
-        absent["level_two_var"] = clusters < 0
+        clusters, cluster_names = group_codes(level_two_var, cluster_argument, table.index)
+        absent[cluster_argument] = clusters < 0
     if weights is not None:
         weights = sampling_weights(weights, table.index)
         absent["weights"] = np.isnan(weights)
@@ -202,18 +203,16 @@ def _large_scores(table: Table) -> tuple[np.ndarray, int, np.ndarray | None]:
     """The slow road, for scores that are faulty or do not fit a byte."""
     require_scores(table)
     values = table.values
-    lowest, highest = int(np.nanmin(values)), int(np.nanmax(values))
-    if highest - lowest >= MOST_VALUES:
-        raise _too_many_values(table, lowest, highest)
+    lowest = int(np.nanmin(values))
     answered = ~np.isnan(values.T)
     x = np.where(answered, values.T - values.dtype.type(lowest), 0).astype(np.uint8, order="C")
     return x, lowest, None if answered.all() else answered
 
 
 def require_scores(table: Table) -> None:
-    """Refuse infinite, negative and fractional values; missing ones pass."""
+    """Refuse infinite, negative and fractional values, and too wide a range; missing ones pass."""
     values = table.values
-    if values.dtype.kind == "b":
+    if values.dtype.kind == "b" or np.isnan(values).all():
         return
     codes = "If it is a code for a missing answer, replace it by NaN"
     with np.errstate(invalid="ignore"):
@@ -223,11 +222,28 @@ def require_scores(table: Table) -> None:
             (values % 1 > 0, "not a whole number", "Items need whole scores: recode the column"),
         )
     for bad, fault, remedy in faults:
-        if bad.any():
-            row, column = table.first(bad)
-            raise MokkenError(
-                f"{table.cell(row, column)} is {fault} ({values[row, column]}). {remedy}."
-            )
+        refuse_cells(table, bad, fault, remedy)
+    lowest, highest = int(np.nanmin(values)), int(np.nanmax(values))
+    if highest - lowest >= MOST_VALUES:
+        raise _too_many_values(table, lowest, highest)
+
+
+def refuse_cells(table: Table, bad: np.ndarray, fault: str, remedy: str) -> None:
+    if bad.any():
+        row, column = table.first(bad)
+        raise MokkenError(
+            f"{table.cell(row, column)} is {fault} ({table.values[row, column]}). {remedy}."
+        )
+
+
+def checked_measurements(table: Table, missing: str, absent: dict[str, np.ndarray]) -> np.ndarray:
+    """The usable rows of numbers that need not be item scores, such as sum scores."""
+    check_missing_rule(missing)
+    _require_rows(len(table.index), len(table.index))
+    refuse_cells(table, np.abs(table.floats()) > 1e50, "infinite or absurdly large", "Correct it")
+    answered = ~np.isnan(table.values.T)
+    rows = usable_rows(table, None if answered.all() else answered, absent, missing)
+    return np.arange(len(table.index))[rows]
 
 
 def _too_many_values(table: Table, lowest: int, highest: int) -> MokkenError:

@@ -21,6 +21,10 @@ class Table:
     labels: tuple[str, ...]
     index: pd.Index
 
+    def floats(self) -> np.ndarray:
+        """A copy to compute with. R's NA is a NaN that sets off warnings, so it is replaced."""
+        return np.where(np.isnan(self.values), np.nan, self.values).astype(float)
+
     def row(self, position: int) -> str:
         return row_name(self.index, position)
 

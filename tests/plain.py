@@ -64,7 +64,7 @@ def as_vector(Hij, Hi, H):
     return np.concatenate([Hij.to_numpy()[np.triu_indices(len(Hi), 1)], Hi, [H]])
 
 
-def is_scale(X, bound, critical):
+def is_scale(X, bound, critical=1.6448536269514722):
     """Whether no Hij is negative, and every Hi reaches the bound and is significant."""
     X = np.asarray(X, dtype=float)
     cov, ceiling = np.cov(X.T), np.cov(np.sort(X, axis=0).T)
@@ -73,3 +73,22 @@ def is_scale(X, bound, critical):
     z = (cov * other).sum(1) * np.sqrt((len(X) - 1) / null.sum(1))
     Hi = (cov * other).sum(1) / (ceiling * other).sum(1)
     return bool(cov.min() >= -1e-12 and Hi.min() >= bound - 1e-12 and z.min() > critical)
+
+
+def largest_scale(X, bound):
+    """By brute force: the positions of the largest scale, and among equals of the first."""
+    X = np.asarray(X)
+    for size in range(X.shape[1], 1, -1):
+        for items in combinations(range(X.shape[1]), size):
+            if is_scale(X[:, items], bound):
+                return list(items)
+    return []
+
+
+def medcouple(values):
+    """Brys, Hubert and Struyf's (2004) definition, over all pairs."""
+    z = np.sort(values) - np.median(values)
+    ties = int((z == 0).sum())
+    kernel = [(up + down) / (up - down) for down in z[z <= 0] for up in z[z >= 0] if up != down]
+    kernel += [np.sign(i + j - 1 - ties) for i, j in product(range(1, ties + 1), repeat=2)]
+    return np.median(kernel)

@@ -23,6 +23,19 @@ RESULTS = {
     "coefZ": lambda: mk.coefZ(X),
     "monotonicity": lambda: mk.check_monotonicity(X),
     "reliability": lambda: mk.check_reliability(X, irc=True),
+    "two-level monotonicity": lambda: mk.check_monotonicity(X, level_two_var=CLUSTERS),
+    "restscore": lambda: mk.check_restscore(X),
+    "pmatrix": lambda: mk.check_pmatrix(X),
+    "iio": lambda: mk.check_iio(X, level_two_var=CLUSTERS),
+    "clustered iio": lambda: mk.check_iio(X, fixed_item_order=[1, 1, 2, 2, 3]),
+    "iio summary": lambda: mk.check_iio(X, "IT").summary(),
+    "ca": lambda: mk.check_ca(X, True),
+    "bounds": lambda: mk.check_bounds(X, upper=True),
+    "errors": lambda: mk.check_errors(X, returnOplus=True),
+    "norms": lambda: mk.check_norms(X.sum(axis=1)),
+    "MLcoefH": lambda: mk.MLcoefH(X.assign(s=CLUSTERS), subject="s", ci=True, cov_mat=True),
+    "MLcoefZ": lambda: mk.MLcoefZ(np.column_stack([CLUSTERS, X])),
+    "ICC": lambda: mk.ICC(np.column_stack([CLUSTERS, X])),
 }
 
 

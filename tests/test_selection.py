@@ -35,3 +35,22 @@ def test_verbose_prints_each_step(capsys):
     printed = capsys.readouterr().out
     assert printed.count("Item ") == 8
     assert f"H = {plain.coefficients(X[list('abcde')])[-1]:.2f}" in printed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_genetic_search_finds_the_longest_scale_and_only_valid_ones(seed):
+    weak = plain.scores(seed, n=120, items=9, categories=3, noise=1.45)
+    scales = mk.aisp(weak, search="ga", rng=seed)[0.3]
+    lengths = np.bincount(scales)[1:]
+    assert list(lengths) == sorted(lengths, reverse=True)
+    assert lengths[0] == len(plain.largest_scale(weak, 0.3))
+    assert all(plain.is_scale(weak.loc[:, scales == k + 1], 0.3) for k in range(len(lengths)))
+
+
+def test_the_genetic_search_repeats_and_refuses_what_it_cannot_use():
+    assert mk.aisp(X, search="ga", rng=3).equals(
+        mk.aisp(X, search="ga", rng=np.random.default_rng(3))
+    )
+    assert not mk.aisp(X, 0.95, "ga").to_numpy().any()
+    with pytest.raises(mk.MokkenError, match="cannot use StartSet"):
+        mk.aisp(X, search="ga", StartSet=[1, 2])

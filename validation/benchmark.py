@@ -20,6 +20,7 @@ import numpy as np  # noqa: E402
 import pymokken as mk  # noqa: E402
 from pymokken._rbridge.session import RSession  # noqa: E402
 
+from .genetic_quality import compare_genetic  # noqa: E402
 from .make_data import graded  # noqa: E402
 
 SWEEP = np.arange(12) / 20
@@ -44,6 +45,18 @@ ROWS = [
         20,
     ),
     Row("check_reliability", "check.reliability(X)", mk.check_reliability, 30),
+    Row("check_iio", "summary(check.iio(X))", lambda X: mk.check_iio(X).summary(), 50),
+    Row(
+        "check_restscore",
+        "summary(check.restscore(X))",
+        lambda X: mk.check_restscore(X).summary(),
+        40,
+    ),
+    Row("check_pmatrix", "summary(check.pmatrix(X))", lambda X: mk.check_pmatrix(X).summary(), 100),
+    Row("check_errors", "check.errors(X)", mk.check_errors, 500),
+    Row("check_ca", "check.ca(X)", mk.check_ca, 200),
+    Row("aisp, type_z WB", "aisp(X, type.z = 'WB')", lambda X: mk.aisp(X, type_z="WB"), 100),
+    Row("MLcoefH, SWMD", "MLcoefH(X)", mk.MLcoefH, 50, lambda: mk.data("SWMD").iloc[:, :7]),
 ]
 
 
@@ -95,6 +108,8 @@ def main(wanted):
             missed += short
             cells = f"{theirs:.2f} | {1000 * ours:.1f} | {theirs / ours:,.0f} | {row.target:g}"
             print(f"| {row.title} | {cells}{' MISSED' * short} |", flush=True)
+        if not wanted or "genetic" in wanted:
+            missed += compare_genetic(r)
     return missed
 
 

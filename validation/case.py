@@ -1,6 +1,6 @@
 """A validation case: a function, its arguments and a data set."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,12 @@ class Data:
             return f"{self.name}[{','.join(map(str, self.first))}]"
         whole = (self.first, self.last) == (1, None)
         return self.name if whole else f"{self.name}[{self.first}:{self.last or ''}]"
+
+    def narrowed(self, most):
+        """The first few of the columns, for a function on which R is slow."""
+        if self.last is not None and self.last - self.first < most:
+            return self
+        return replace(self, last=self.first + most - 1)
 
     def frames(self):
         """The chosen columns, and the same rows of the whole set."""

@@ -137,6 +137,128 @@ def reliability():
     )
 
 
-CASES = [
-    case for family in (scalability, selection, monotonicity, reliability) for case in family()
-]
+def nonintersection():
+    yield from grid("check_restscore", [*EVERY, *SIZES, GUTTMAN, TWO, CONSTANT])
+    yield from grid(
+        "check_restscore",
+        FEW,
+        {"minsize": 20, "minvi": 0},
+        {"minsize": 100, "minvi": 0.05},
+        {"minsize": 200},
+    )
+    small = [*CATEGORIES[:4], *AWKWARD[2:], LSAT7, NEUROTICISM, GUTTMAN, TWO, CONSTANT]
+    yield from grid("check_pmatrix", [*small, *R_SETS])
+    yield from grid("check_pmatrix", FEW, {"minvi": 0}, {"minvi": 0.01})
+
+
+def _places(*places):
+    return {"fixed_item_order": list(places)}
+
+
+def ordering():
+    yield from grid("check_iio", [*EVERY, *SIZES, GUTTMAN, TWO, CONSTANT], known=True)
+    polytomous = [
+        Data("categories3"),
+        Data("categories6"),
+        Data("crossing"),
+        Data("unused"),
+        NEUROTICISM,
+        ACL,
+        Data("cavalini"),
+    ]
+    yield from grid(
+        "check_iio",
+        polytomous,
+        {"method": "MS-CPM", "item_selection": False},
+        {"method": "it", "minvi": 0.01},
+    )
+    yield from grid("check_iio", [LSAT7], {"method": "IT"}, {"method": "MSCPM"}, r_stops="dim(X)")
+    yield from grid(
+        "check_iio",
+        [Data("crossing"), Data("weak_binary", 1, 6), Data("acl", 1, 6)],
+        {"minsize": 40, "minvi": 0, "alpha": 0.2},
+        {"item_selection": False},
+        _places(3, 1, 2, 6, 5, 4) | {"item_selection": False},
+    )
+    # R's HTB loops over the pairs of people, so clustered items get small samples.
+    clustered = [_places(1, 2, 3, 1, 2, 3), _places(1, 1, 2, 3, 3, 3), _places(1, 1, 1, 2, 2, 3)]
+    yield from grid(
+        "check_iio",
+        [Data("small"), Data("small_binary")],
+        *(c | {"minsize": 25} for c in clustered),
+    )
+    yield Case(
+        "check_iio",
+        Data("trog", 41, 56),
+        {"fixed_item_order": Derived("fours", lambda X, _: np.arange(16) // 4 + 1)},
+    )
+    yield from nested(
+        "check_iio", {}, {"item_selection": False, "minvi": 0, "minsize": 60, "method": "IT"}
+    )
+    yield from nested("check_monotonicity", {}, {"minvi": 0, "minsize": 30})
+
+
+def diagnostics():
+    yield from grid(
+        "check_ca", [*CATEGORIES, *AWKWARD[2:], *REAL[1:], GUTTMAN, CONSTANT], {"Windex": True}
+    )
+    yield from grid("check_ca", [data.narrowed(8) for data in R_SETS], {"Windex": True})
+    yield from grid(
+        "check_ca",
+        FEW,
+        {},
+        {"Windex": True, "MINSIZE": 30, "MINGROUP": 10, "NWEIGHTOPTION": "sqrt"},
+    )
+    yield from grid(
+        "check_ca",
+        [NEUROTICISM, Data("weak")],
+        {"Windex": True, "COVWEIGHTOPTION": "noweight", "MINSIZE": 50, "MINGROUP": 50},
+    )
+    yield from grid("check_bounds", [*EVERY, GUTTMAN, TWO, CONSTANT], {"upper": True})
+    yield from grid("check_bounds", FEW, {}, {"quant": 0.75, "lower": False, "upper": True})
+    yield from grid(
+        "check_errors",
+        [*(d for d in EVERY if d != BFI), GUTTMAN, TWO, CONSTANT],
+        {"returnOplus": True},
+    )
+    yield from grid("check_errors", [LSAT7], {}, {"returnGplus": False, "returnOplus": True})
+    yield from grid("check_norms", [*EVERY, GUTTMAN, TWO])
+
+
+def multilevel():
+    rated = [*map(Data, NESTED), Data("SWMDK", 1, 7)]
+    yield from grid(
+        "MLcoefH",
+        rated,
+        {},
+        {"se": False},
+        {"se": False, "weigh_props": False},
+        {"ci": 0.9, "cov_mat": True},
+        {"ci": 0.95, "se": False, "type_ci": "RP", "weigh_props": False},
+    )
+    order = Derived("sample_order", lambda X, whole: _sample_order(X.iloc[:, 1:], whole))
+    yield from grid("MLcoefH", rated[:2], {"fixed_itemstep_order": order})
+    yield Case("MLcoefH", Data("clusters", (2, 3, 1, 4)), {"subject": 3})
+    yield from grid("MLcoefZ", rated, {}, {"lowerbound": 0.1, "type_z": "RP"})
+    yield from grid("ICC", [*rated, Data("SWMDK"), Data("clusters", 1, 2)])
+    pairs = [Data(name, 1, 3) for name in NESTED]
+    yield from grid("MLweight", pairs, {}, {"minx": 0, "maxx": 5})
+    yield Case("MLweight", pairs[0], {"itemstep_order": [[1, 2], [3, 9], [4, 12]]})
+
+
+def preparation():
+    gaps = [Data("gaps", complete=False), Data("DS14", 3, complete=False)]
+    yield from grid(
+        "recode", gaps, {"items": [1, 3]}, {"items": 2, "values": [0, 1, 2, 3, 4, 5, 6]}, {}
+    )
+    yield from grid(
+        "twoway", gaps, {"seed": 7}, {"seed": -3, "nCompletedDataSets": 3, "minX": 0, "maxX": 6}
+    )
+    yield from grid("twoway", [Data("bfi", 16, 20, complete=False), TWO], {"seed": 123456789})
+
+
+FAMILIES = (
+    *(scalability, selection, monotonicity, reliability),
+    *(nonintersection, ordering, diagnostics, multilevel, preparation),
+)
+CASES = [case for family in FAMILIES for case in family()]

@@ -70,6 +70,8 @@ def simulated():
     )
     gaps = graded(rng, 150, 5, 5) + 1
     sets["gaps"] = gaps.mask(rng.random(gaps.shape) < 0.1).astype("Int64")
+    sets["small"] = graded(rng, 120, 6, 3, slope=0.9)
+    sets["small_binary"] = graded(rng, 120, 6, 2)
     return sets
 
 

@@ -14,6 +14,14 @@ from .datasets import FIXTURES
 
 ANSWERS = FIXTURES / "r"
 MANIFEST = FIXTURES / "manifest.json"
+API = ANSWERS / "api.json.gz"
+# R's exported functions and its summary and plot methods, each with its arguments and defaults.
+API_CODE = """
+space <- asNamespace("mokken")
+methods <- getNamespaceInfo(space, "S3methods")[, 3]
+sapply(sort(c(getNamespaceExports(space), methods)), simplify = FALSE, function(name)
+  vapply(formals(get(name, space)), function(default) paste(deparse(default), collapse = ""), ""))
+"""
 
 
 def answers_file(function):
@@ -32,6 +40,8 @@ def record(functions):
                     answers[case.name] = store.Recorded(call.fingerprint(X), r.answer(call, X))
             store.save(store.Recording(versions, answers), answers_file(function))
             print(f"{function}: {len(answers)} answers")
+        api = {"api": store.Recorded("", r.evaluate(API_CODE))}
+        store.save(store.Recording(versions, api), API)
     inputs = {
         name: recorded.fingerprint
         for function in sorted({case.function for case in CASES})

@@ -33,8 +33,7 @@ class _Patterns:
     """
 
     def __init__(self, sample: Sample) -> None:
-        rows = np.ascontiguousarray(sample.x.T).view(f"V{sample.n_items}").ravel()
-        _, first, counts = np.unique(rows, return_index=True, return_counts=True)
+        first, _, counts = sample.patterns()
         self.x, self.counts, self.n = sample.x[:, first], counts.astype(float), sample.n
         self.used = sample.frequencies > 0
         self.item, score = np.nonzero(self.used)

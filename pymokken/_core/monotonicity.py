@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from .r_arithmetic import r_sum, ratio
-from .rest_scores import Groups
-from .sample import row_blocks
+from .r_arithmetic import r_round, r_sum, ratio
+from .rest_scores import Groups, level_two_minsize, stack, unit_groups
+from .sample import Sample, row_blocks
 from .violations import Tally
 
 # R compares with this rounded value of the normal 95th percentile.
@@ -50,6 +52,24 @@ def monotonicity(groups: Groups, minvi: float) -> tuple[Tally, np.ndarray]:
         tallies.append(tally)
         places.append((np.stack(place, axis=-1) % n_groups + 1) * (tally.count > 0)[..., None])
     return Tally.concatenate(tallies), np.concatenate(places)
+
+
+def cluster_groups(sample: Sample, level_one: Groups) -> Groups:
+    """Groups of clusters by mean rest score. Each cluster counts as one, shared by its members."""
+    assert sample.clusters is not None
+    sums = sample.cluster_sums(sample.x)
+    rest = r_round((sums.sum(axis=0) - sums) / sample.clusters, 4)
+    share = (1 / sample.clusters).astype(np.longdouble)[:, None]
+    groups = stack(
+        unit_groups(
+            rest[j],
+            sample.cluster_frequencies(j) * share,
+            level_two_minsize(sample.n, level_one.count[j]),
+            sample.clusters,
+        )
+        for j in range(sample.n_items)
+    )
+    return replace(groups, tables=groups.tables.astype(float))
 
 
 def _two_proportion_z(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,10 @@ class Groups:
     @property
     def present(self) -> np.ndarray:
         return np.arange(self.highest.shape[1]) < self.count[:, None]
+
+    def of(self, k: int) -> np.ndarray:
+        """One item's or pair's tables, without the padding."""
+        return self.tables[k, : self.count[k]]
 
     def bounds(self, k: int, gap: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """Each group's ends. As in R, a group starts ``gap`` above the end of the one before."""
@@ -86,8 +90,9 @@ def join(
     return Groups(count, lowest, ends, joined)
 
 
-def stack(parts: list[Groups]) -> Groups:
+def stack(sets: Iterable[Groups]) -> Groups:
     """Several sets of groups as one."""
+    parts = list(sets)
     if len(parts) == 1:
         return parts[0]
     count = np.concatenate([part.count for part in parts])
@@ -150,3 +155,26 @@ def _tabulate(
         for more in counts:
             table += more
         yield table.reshape(-1, values, width)
+
+
+def unit_groups(
+    rest: np.ndarray, cells: np.ndarray, minsize: int, people: np.ndarray | None = None
+) -> Groups:
+    """One set of groups for rest scores that need not be whole, adding up ``cells[unit, cell]``.
+
+    A unit is a person, or a cluster of ``people`` persons. Sums are in extended precision.
+    """
+    order = np.argsort(rest, kind="stable")
+    starts = np.flatnonzero(np.diff(rest[order], prepend=-np.inf))
+    sums = np.add.reduceat(cells[order], starts, dtype=np.longdouble)
+    counts = (
+        np.diff(starts, append=len(rest))
+        if people is None
+        else np.add.reduceat(people[order], starts)
+    )
+    return join(sums[None], minsize, counts[None], rest[order][starts])
+
+
+def level_two_minsize(n: int, level_one_groups: int) -> int:
+    """R's smallest group of clusters, in people: it aims at as many groups as level 1 has."""
+    return max(int(n / (level_one_groups + 1.75)), 1)

@@ -64,6 +64,24 @@ class Sample:
         assert self.clusters is not None
         return np.repeat(np.arange(len(self.clusters)), self.clusters)
 
+    def cluster_sums(self, values: np.ndarray) -> np.ndarray:
+        """Add up the last axis, which has an entry per person, within each cluster."""
+        assert self.clusters is not None
+        starts = np.cumsum(self.clusters) - self.clusters
+        return np.add.reduceat(values, starts, axis=-1, dtype=np.result_type(values, np.int64))
+
+    def cluster_frequencies(self, item: int) -> np.ndarray:
+        """How many members of each cluster give each score on an item: clusters by m + 1."""
+        assert self.clusters is not None
+        g = self.m + 1
+        cells = self.cluster_of * g + self.x[item]
+        return np.bincount(cells, minlength=len(self.clusters) * g).reshape(-1, g)
+
+    def patterns(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The distinct response patterns: a person with each, each person's, and their counts."""
+        rows = np.ascontiguousarray(self.x.T).view(f"V{self.n_items}").ravel()
+        return np.unique(rows, return_index=True, return_inverse=True, return_counts=True)[1:]
+
     @cached_property
     def total(self) -> np.ndarray:
         """Each person's sum score."""

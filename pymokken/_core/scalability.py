@@ -135,6 +135,14 @@ class Moments:
         grid = np.ix_(items, items)
         return ratio(r_sum(self.cov[grid], 1), r_sum(self.ceiling[grid], 1))
 
+    def H_without(self, inside: np.ndarray) -> np.ndarray:
+        """H of the items marked ``inside``, with each of them left out in turn."""
+        cov, ceiling = self.cov @ inside, self.ceiling @ inside
+        left = ceiling @ inside - 2 * ceiling
+        return ratio(
+            cov @ inside - 2 * cov, np.where(np.abs(left) < 1e-12 * ceiling.max(), np.nan, left)
+        )
+
     @cached_property
     def null_variance(self) -> np.ndarray:
         """The variance of each covariance if the two items were independent."""

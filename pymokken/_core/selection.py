@@ -90,6 +90,12 @@ class Selection:
     start_faults: list[str] = field(default_factory=list)  # of "pairs" and "bound"
     quirk: bool = False  # whether a rule of R's that the definition lacks came into play
 
+    @classmethod
+    def of(cls, scales: np.ndarray) -> Selection:
+        """A partition whose scales were each found whole."""
+        members = (tuple(np.flatnonzero(scales == k).tolist()) for k in range(1, scales.max() + 1))
+        return cls(scales, [Step(k + 1, items, 1) for k, items in enumerate(members)])
+
 
 def normal_search(
     criteria: Criteria, bound: float, start: Sequence[int] = (), *, corrected: bool = False

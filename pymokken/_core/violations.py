@@ -6,8 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import numpy as np
+from scipy.special import ndtri
 
 from .r_arithmetic import r_sum, ratio, running_sum
+
+CRITICAL_Z = float(ndtri(0.95))
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,7 @@ def _from_r(name: str) -> pd.DataFrame:
     for folder in _data_folders():
         if (folder / f"{name}.rda").is_file():
             frame = read_r(folder / f"{name}.rda", name).astype(float).reset_index(drop=True)
+            frame = frame.mask(frame.isna())  # R's NA becomes an ordinary NaN
             return frame.astype({c: "int64" for c in frame if frame[c].notna().all()})
     raise MokkenError(
         f"{name!r} belongs to the R package mokken, and {name}.rda was not found. Install that "

@@ -172,7 +172,7 @@ def _draw_panel(
 
 def _tag_curves(axes: Axes, panel: Panel, end: float) -> None:
     """Name each curve at its end, nudging the names apart where the curves meet."""
-    tagged = sorted((c for c in panel.curves if c.tag), key=lambda c: -c.y[-1])
+    tagged = sorted((c for c in panel.curves if c.tag), key=lambda c: -c.y.mean())
     gap, height = 0.06 * panel.top, np.inf
     if len(tagged) <= 12:
         for rank, curve in enumerate(tagged):

@@ -106,6 +106,8 @@ adapters <- list(
     if (Windex) result else list(InScale = result)
   },
   check.norms = function(X, nice.output) mokken::check.norms(rowSums(X), nice.output = FALSE),
+  # For a single score R has a remark in place of the items' table.
+  ICC = function(...) Filter(Negate(is.character), mokken::ICC(...)),
   MLcoefH = function(..., nice.output) mokken::MLcoefH(..., nice.output = FALSE)
 )
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -13,8 +12,8 @@ import pandas as pd
 
 import pymokken
 
-from .._errors import MokkenError, MokkenWarning
-from .._result import Entry, Result
+from .._errors import MokkenError, quiet
+from .._result import Entry, OnDemand, Result
 from .answers import Answer, Call, Leaf
 from .known import Evidence, known_difference
 from .tolerances import tolerance
@@ -49,15 +48,14 @@ class Comparison:
 
 def our_result(call: Call, X: pd.DataFrame) -> Any:
     """The result of the call, or the MokkenError that it raised."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", MokkenWarning)
-        try:
-            data = X.sum(axis=1) if call.function == "check_norms" else X
-            return getattr(pymokken, call.function)(data, **call.arguments)
-        except MokkenError as error:
-            return error
+    try:
+        data = X.sum(axis=1, skipna=False) if call.function == "check_norms" else X
+        return getattr(pymokken, call.function)(data, **call.arguments)
+    except MokkenError as error:
+        return error
 
 
+@quiet()
 def compare(call: Call, X: pd.DataFrame, answer: Answer) -> Comparison:
     """Make the call here, and judge every part of R's answer."""
     result = our_result(call, X)
@@ -107,7 +105,7 @@ def _child(parent: Any, key: str) -> Any:
         return parent[int(key[1:]) - 1]
     if key == "summary" and isinstance(parent, Result) and hasattr(parent, "summary"):
         return parent.summary()
-    if not isinstance(parent, Result | Mapping | pd.DataFrame | pd.Series):
+    if not isinstance(parent, Result | Mapping | OnDemand | pd.DataFrame | pd.Series):
         raise KeyError(key)
     return parent[key]
 

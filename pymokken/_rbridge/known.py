@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+import pymokken
+
 from .answers import Answer, Call
 
 
@@ -49,7 +51,58 @@ def _unsorted_clusters(e: Evidence) -> bool:
     return clusters is not None and not pd.Series(np.ravel(clusters)).is_monotonic_increasing
 
 
+def _ht_in_whole_batches(e: Evidence) -> bool:
+    """R takes the people who vary in batches of 1,000, and miscounts a full last batch."""
+    kept = e.X.drop(columns=e.result.items_removed.index)
+    tables = [kept.to_numpy()]
+    if (clusters := e.argument("level_two_var")) is not None:
+        tables.append(e.X.groupby(np.ravel(clusters)).mean().to_numpy())
+    return any(np.count_nonzero(np.ptp(table, axis=1)) % 1000 == 0 for table in tables)
+
+
+def _tied_in_ordering(e: Evidence) -> bool:
+    """Whether R's noise (sd 1e-5) could have chosen another item at some step."""
+    steps, removed = e.result.violations, list(e.result.items_removed.index)
+    for k in range(len(removed)):
+        counts, left = steps.iloc[:, k], e.X.drop(columns=removed[:k])
+        worst = counts.index[counts == counts.max()]
+        if len(worst) > 1 and left.shape[1] > 2:
+            H = sorted(pymokken.coefH(left.drop(columns=item), se=False).H for item in worst)
+            if not H[-1] - H[-2] > 6e-5:
+                return True
+    return False
+
+
+def _tied_in_association(e: Evidence) -> bool:
+    """Whether an item was removed while another had the same flags and the same Hi."""
+    rounds = e.result.InScale
+    for inside, after, flags in zip(rounds, rounds[1:], e.result.Flagged, strict=False):
+        counts = flags.F1.sum() + flags.F1.sum(axis=1) + flags.F2 + flags.F3.sum()
+        Hi = pymokken.coefH(e.X.loc[:, inside], se=False).Hi[counts[inside] == counts.max()]
+        if (np.abs(Hi - Hi[(inside & ~after).idxmax()]) < 1e-12).sum() > 1:
+            return True
+    return False
+
+
 RULES = (
+    Rule(
+        "check_iio",
+        "(.*/)?HT",
+        _ht_in_whole_batches,
+        "R's HT is wrong if a multiple of 1,000 people vary",
+    ),
+    Rule(
+        "check_iio",
+        "(.*/)?(violations|items.removed|backward.selection|HT)(/.*)?",
+        _tied_in_ordering,
+        "R breaks a tie in item removal at random",
+    ),
+    Rule(
+        "check_ca",
+        "(InScale|Index|Flagged)/#(?!1(/|$)).*",
+        _tied_in_association,
+        "R breaks a tie between flagged items at random",
+    ),
     Rule(
         "check_reliability", "LCRC|loglik", _better_optimum, "R stopped at a worse latent class fit"
     ),

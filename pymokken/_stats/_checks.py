@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._arguments import whole
 from .._core.r_arithmetic import r_round
-from .._core.rest_scores import default_minsize
+from .._core.rest_scores import Groups, default_minsize
+from .._core.sample import Sample
 from .._core.violations import Tally
 from .._errors import MokkenError
-from ._labels import table
+from .._limits import require_memory
+from .._result import Entry, OnDemand
+from ._labels import step_names, table
 
+T = TypeVar("T")
 VIOLATION_COLUMNS = ("#ac", "#vi", "#vi/#ac", "maxvi", "sum", "sum/#ac")
 Z_COLUMNS = ("zmax", "#zsig")
 
@@ -59,3 +64,51 @@ def item_summary(
         ]
     whole_crit = crit.astype(np.int64) if np.isfinite(crit).all() else crit
     return table([*columns, whole_crit], (*names, "crit"), labels)
+
+
+def require_pair_tables(sample: Sample, minsize: int) -> None:
+    """Refuse a check whose tables for every pair of items and rest-score group cannot fit."""
+    values = sample.n_items * sample.m + 1
+    pairs, cells = sample.n_items * (sample.n_items - 1) / 2, (sample.m + 1) ** 2
+    require_memory(
+        8 * cells * (2 * pairs * (min(sample.n // minsize, values) + 3) + 8 * values),
+        f"Checking all pairs of {sample.n_items} items with {sample.m + 1} scores",
+        "Check one scale at a time",
+    )
+
+
+class ItemPair(Entry):
+    FIRST_ITEM: str
+    SECOND_ITEM: str
+
+
+class PairEntry(Entry):
+    """One pair's tables: its scores by rest-score group, and its violations."""
+
+    items: ItemPair
+    SUMMARY_MATRIX: pd.DataFrame
+    VIOLATION_MATRIX: pd.DataFrame
+
+
+def by_pairs(labels: Sequence[str], build: Callable[[int, int, int], T]) -> OnDemand[T]:
+    """``build(k, i, j)`` for each pair on demand, where i and j count from 1 as in R's headings."""
+    first, second = np.triu_indices(len(labels), 1)
+    return OnDemand(list(combinations(labels, 2)), lambda k: build(k, first[k] + 1, second[k] + 1))
+
+
+def group_table(
+    groups: Groups, k: int, values: np.ndarray, names: Sequence[str], gap: int = 1
+) -> pd.DataFrame:
+    """R's table of a pair's groups. ``values[group, column]`` starts with the group sizes."""
+    sizes, *others = values.T
+    columns = [
+        np.arange(1, len(sizes) + 1),
+        *groups.bounds(k, gap),
+        sizes.astype(np.int64),
+        *others,
+    ]
+    return table(columns, ["Group", "Lo", "Hi", "N", *names])
+
+
+def step_columns(i: int, j: int, m: int) -> list[str]:
+    return [f"E(X{i})", f"E(X{j})", *step_names(i, m), *step_names(j, m)]

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _arguments as arg
-from .._core.monotonicity import group_steps, monotonicity
+from .._core.monotonicity import cluster_groups, group_steps, monotonicity
 from .._core.r_arithmetic import r_sum
 from .._core.rest_scores import Groups, item_groups
 from .._core.scalability import moments
 from .._core.violations import Tally
 from .._limits import require_memory
-from .._result import Entry, OnDemand, SampleResult, Section
+from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
 from .._scores import checked_scores
 from ._checks import VIOLATION_COLUMNS, checked_minsize, item_summary, with_total
 from ._labels import by_item, step_names, table
+from .multilevel import two_level_Hi
 from .scalability import require_pair_memory
 
 if TYPE_CHECKING:
@@ -49,6 +51,9 @@ class MonotonicityResult(SampleResult):
         The number of answer categories.
     X : DataFrame
         The scores that were analysed, counted from 0. `to_dict` leaves them out.
+    Level_1, Level_2 : MonotonicityResult
+        With ``level_two_var``: the check of the people, which the other fields repeat, and that
+        of the clusters. At level 2, ``Hi`` is the between-rater coefficient.
     """
 
     I_labels: tuple[str, ...]
@@ -56,6 +61,8 @@ class MonotonicityResult(SampleResult):
     m: int
     minvi: float
     minsize: int
+    Level_2: MonotonicityResult | None = None
+    _gap: int = 1
     _groups: Groups
     _tally: Tally
     _places: np.ndarray
@@ -64,6 +71,11 @@ class MonotonicityResult(SampleResult):
 
     _derived = ("results", "X")
     _bulky = ("X",)
+    _aliases = ("Level_1",)
+
+    @property
+    def Level_1(self) -> MonotonicityResult:
+        return replace(self, Level_2=None)
 
     @property
     def X(self) -> pd.DataFrame:
@@ -75,13 +87,13 @@ class MonotonicityResult(SampleResult):
         return OnDemand(self.I_labels, self._item)
 
     def _item(self, j: int) -> ItemMonotonicity:
-        frequencies = self._groups.tables[j, : self._groups.count[j]]
+        frequencies = self._groups.of(j)
         size, passed = group_steps(frequencies)
         steps = step_names(" ", self.m - 1)
         groups = table(
             [
                 np.arange(1, len(size) + 1),
-                *self._groups.bounds(j),
+                *self._groups.bounds(j, self._gap),
                 size,
                 *frequencies.T,
                 r_sum(frequencies * np.arange(self.m), 1) / size,
@@ -112,7 +124,13 @@ class MonotonicityResult(SampleResult):
         )
 
     def summary(self, rounded: bool = True) -> Any:
-        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is."""
+        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is.
+
+        Two-level data give a mapping with the tables "Level.1" and "Level.2".
+        """
+        if self.Level_2 is not None:
+            levels = {"Level.1": self.Level_1, "Level.2": self.Level_2}
+            return Named({name: level.summary(rounded) for name, level in levels.items()})
         return item_summary(
             self._tally.combined(),
             self.Hi.to_numpy(),
@@ -146,7 +164,7 @@ class MonotonicityResult(SampleResult):
 
     def _sections(self) -> list[Section]:
         title = f"Monotonicity (minvi {self.minvi:g}, minsize {self.minsize})"
-        return [self._heading(title), ("", self.summary())]
+        return [self._heading(title), *sections_of("", self.summary())]
 
 
 def check_monotonicity(
@@ -201,18 +219,27 @@ def check_monotonicity(
     require_memory(
         24 * sample.m * most_groups**2, f"Comparing {most_groups} groups", "Raise minsize"
     )
+    index = pd.Index(scores.labels)
+
+    def level(groups: Groups, Hi: np.ndarray, **fields: Any) -> MonotonicityResult:
+        tally, places = monotonicity(groups, minvi)
+        return MonotonicityResult(
+            **scores.rows,
+            I_labels=scores.labels,
+            Hi=by_item(Hi, index, "Hi"),
+            m=sample.m + 1,
+            minvi=minvi,
+            minsize=minsize,
+            _groups=groups,
+            _tally=tally,
+            _places=places,
+            **fields,
+        )
+
     groups = item_groups(sample, minsize)
-    tally, places = monotonicity(groups, minvi)
-    return MonotonicityResult(
-        **scores.rows,
-        I_labels=scores.labels,
-        Hi=by_item(moments(sample).Hi, pd.Index(scores.labels), "Hi"),
-        m=sample.m + 1,
-        minvi=minvi,
-        minsize=minsize,
-        _groups=groups,
-        _tally=tally,
-        _places=places,
-        _x=sample.x,
-        _rows=scores.index,
-    )
+    if sample.clusters is None:
+        return level(groups, moments(sample).Hi, _x=sample.x, _rows=scores.index)
+    between, within = two_level_Hi(scores)
+    means, names = sample.cluster_sums(sample.x) / sample.clusters, pd.Index(scores.cluster_names)
+    upper = level(cluster_groups(sample, groups), between, _x=means, _rows=names, _gap=0)
+    return level(groups, within, _x=sample.x, _rows=scores.index, Level_2=upper)

@@ -101,7 +101,7 @@ def check_reliability(
     --------
     >>> r = mk.check_reliability(mk.data("lsat7"))
     >>> round(r.alpha, 3), round(r.lambda_2, 3), round(r.MS, 3)
-    (0.453, 0.46, 0.462)
+    (0.453, 0.461, 0.47)
     """
     corrected = arg.optional_flag(corrected, "corrected")
     scores = checked_scores(X, missing)

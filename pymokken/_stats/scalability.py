@@ -162,7 +162,7 @@ def coefH(
     --------
     >>> h = mk.coefH(mk.data("lsat7"))
     >>> round(h.H, 3), round(h.se_H, 3)
-    (0.207, 0.02)
+    (0.201, 0.021)
     """
     level = arg.confidence_level(ci)
     with_se = arg.flag(se, "se") or level is not None
@@ -342,7 +342,7 @@ def coefZ(
     Examples
     --------
     >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
-    14.04
+    14.32
     """
     bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
     needs_se = "a lower bound" if bound > 0 else "clusters" if level_two_var is not None else None

@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .. import _arguments as arg
+from .._core.genetic import Evolution, genetic_search
+from .._core.scale_rule import ScaleRule
 from .._core.selection import Criteria, Selection, normal_search
 from .._errors import MokkenError, warn, warn_r_defect
+from .._limits import require_memory
 from .._scores import Scores, checked_scores
 from .scalability import require_pair_memory, warn_unobserved_pairs
 
@@ -31,6 +34,7 @@ def aisp(
     *,
     missing: str = "error",
     weights: Any = None,
+    rng: arg.Seed = None,
     corrected: bool | None = None,
 ) -> pd.DataFrame:
     """Partition the items into Mokken scales.
@@ -48,14 +52,16 @@ def aisp(
         Whole, non-negative scores, with a row per person and a column per item.
     lowerbound : float or sequence of float
         The least Hi. Each bound gives a column of the result.
-    search : {"normal"}
-        The search method.
+    search : {"normal", "ga"}
+        "ga" is a genetic search for the longest first scale, then the longest second, and so on.
+        It has R's objective but its own algorithm, so its partitions can differ from R's.
     alpha : float
         The level of the tests. The normal search divides it by the number of tests so far.
     StartSet : items, optional
         Labels, or positions from 1, of the items that start the first scale.
     popsize, maxgens, pxover, pmutation
-        For the genetic search.
+        For the genetic search: the size of the population, the most generations without progress
+        (it never waits more than 25), and the rates of crossover and mutation.
     verbose : bool
         Whether to print the steps.
     type_z : {"Z", "WB", "RP"}
@@ -68,6 +74,8 @@ def aisp(
         As for `coefH`.
     weights : vector, optional
         Sampling weights, as for `coefH`. The test "Z" uses Kish's effective sample size.
+    rng : int or Generator, optional
+        For the genetic search. The default is a fixed seed, so that results repeat.
     corrected : bool, optional
         R lets exactly tied items enter together without checking them against each other, and
         tests a scale's first pair two-sidedly. True takes the first of tied items and tests
@@ -82,21 +90,38 @@ def aisp(
     Examples
     --------
     >>> mk.aisp(mk.data("lsat7"), lowerbound=[0.2, 0.3])[0.2].tolist()
-    [1, 1, 1, 0, 0]
+    [2, 1, 1, 2, 0]
     """
     if isinstance(search, str) and search == "extended":
         raise MokkenError(
             "search='extended' does not exist (it always fails in R). To extend a scale, pass its "
             "items as StartSet."
         )
-    arg.choice(search, "search", ("normal",))
+    arg.choice(search, "search", ("normal", "ga"))
     bounds = lower_bounds(lowerbound)
     verbose, corrected = arg.flag(verbose, "verbose"), arg.optional_flag(corrected, "corrected")
+    evolution = Evolution(
+        arg.whole(popsize, "popsize"),
+        None if maxgens is None else arg.whole(maxgens, "maxgens"),
+        arg.number(pxover, "pxover", 0, 1),
+        arg.number(pmutation, "pmutation", 0, 1),
+    )
     scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
     start = start_items(StartSet, scores)
+    if search != "normal" and (start or criteria.type_z != "Z"):
+        raise MokkenError(
+            f"search={search!r} cannot use StartSet, type_z, test_Hi or level_two_var. Leave "
+            "them out, or use the normal search."
+        )
     columns = []
     for bound in bounds:
-        found = checked_search(scores, criteria, bound, start, corrected)
+        if search == "normal":
+            found = checked_search(scores, criteria, bound, start, corrected)
+        else:
+            size = 200 * evolution.popsize * len(scores.labels)
+            require_memory(size, f"A population of {evolution.popsize}", "Lower popsize")
+            rule = ScaleRule(criteria.moments, bound, criteria.alpha)
+            found = Selection.of(genetic_search(rule, evolution, arg.generator(rng)))
         if verbose:
             print(_steps_text(scores, criteria, found, bound))
         columns.append(found.scales)

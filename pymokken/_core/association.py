@@ -1,0 +1,100 @@
+"""Conditional association (Straat, Van der Ark & Sijtsma, 2016): the indices W1, W2 and W3.
+
+Under local independence two items never covary negatively, whatever is conditioned on. Each index
+adds up the evidence for negative conditional covariances.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from .rest_scores import pair_groups
+from .sample import Sample
+from .scalability import moments
+from .violations import pair_matrix
+
+
+@dataclass(frozen=True)
+class Weighting:
+    mingroup: int
+    by_probability: bool  # P(covariance < 0), or else whether it is negative
+    by_size: bool  # whether a group counts by the root of its size
+
+    def evidence(
+        self, n: np.ndarray, cov: np.ndarray, var_a: np.ndarray, var_b: np.ndarray
+    ) -> np.ndarray:
+        usable = (n >= self.mingroup) & (var_a > 0) & (var_b > 0)
+        if self.by_probability:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                fisher = np.arctanh(np.clip(cov / np.sqrt(var_a * var_b), -1, 1))
+                weight = ndtr(-fisher * np.sqrt(n - 3))
+        else:
+            weight = (cov < 0) * 1.0
+        return np.where(usable, weight * np.sqrt(n) if self.by_size else weight, 0)
+
+
+@dataclass(frozen=True)
+class Round:
+    """The indices and flags of the items that were still in."""
+
+    inside: np.ndarray
+    indices: tuple[np.ndarray, ...]
+    flags: tuple[np.ndarray, ...]
+
+
+def _given_an_item(sample: Sample, weighting: Weighting) -> np.ndarray:
+    """The evidence [c, a, j] against items a and j, summed over the scores of item c."""
+    n_items = sample.n_items
+    evidence = np.zeros((n_items,) * 3)
+    for c in range(n_items):
+        for score in np.flatnonzero(sample.frequencies[c] >= weighting.mingroup):
+            group = sample.take(np.flatnonzero(sample.x[c] == score))
+            sums = group.x.sum(axis=1, dtype=float)
+            cov = group.n * group.products - np.outer(sums, sums)
+            variance = cov.diagonal()
+            evidence[c] += weighting.evidence(np.array(group.n), cov, variance[:, None], variance)
+        np.fill_diagonal(evidence[c], 0)
+    return evidence
+
+
+def _given_the_rest(sample: Sample, minsize: int, weighting: Weighting) -> np.ndarray:
+    """W3: the evidence against each pair, summed over its rest-score groups."""
+    a, b = np.divmod(np.arange((sample.m + 1.0) ** 2), sample.m + 1)
+    powers = np.stack([np.ones_like(a), a, b, a * a, b * b, a * b], axis=1)
+    parts = []
+    for groups in pair_groups(sample, minsize):
+        n, sa, sb, saa, sbb, sab = np.moveaxis(groups.tables @ powers, 2, 0)
+        parts.append(
+            weighting.evidence(n, n * sab - sa * sb, n * saa - sa**2, n * sbb - sb**2).sum(1)
+        )
+    return pair_matrix(np.concatenate(parts), sample.n_items, np.nan)
+
+
+def _outlying(index: np.ndarray) -> np.ndarray:
+    """Above the upper quartile by more than three times its distance to the median."""
+    median, upper = np.quantile(index[~np.isnan(index)], [0.5, 0.75])
+    return index > upper + 3 * (upper - median)
+
+
+def association_rounds(sample: Sample, minsize: int, weighting: Weighting) -> list[Round]:
+    """Remove the most flagged item for as long as there is one and four items would remain.
+
+    Of items with equally many flags, the one with the lowest Hi goes, and of those the first.
+    """
+    pairs, given_item = moments(sample), _given_an_item(sample, weighting)
+    items, rounds = list(range(sample.n_items)), []
+    while True:
+        W1 = given_item[np.ix_(items, items, items)].sum(axis=2).T
+        np.fill_diagonal(W1, np.nan)
+        W3 = _given_the_rest(sample.items(items), minsize, weighting)
+        indices = (W1, np.nansum(W3, axis=1), W3)
+        F1, F2, F3 = flags = tuple(map(_outlying, indices))
+        rounds.append(Round(np.isin(np.arange(sample.n_items), items), indices, flags))
+        counts = F1.sum(axis=0) + F1.sum(axis=1) + F2 + F3.sum(axis=1)
+        if not counts.any() or len(items) <= 4:
+            return rounds
+        worst = np.flatnonzero(counts == counts.max())
+        items.pop(worst[np.nan_to_num(pairs.Hi_of(items)[worst], nan=-np.inf).argmin()])

@@ -1,0 +1,91 @@
+"""Outlier scores per person (Zijlstra, Van der Ark & Sijtsma, 2007), and their fences."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .r_random import RStream
+from .sample import Sample, row_blocks
+
+_ORDERS = 1000
+
+
+def person_sums(sample: Sample, values: np.ndarray) -> np.ndarray:
+    """Each person's sum over the items of ``values[item, score]``."""
+    total = np.zeros(sample.n, dtype=values.dtype)
+    for row, scores in zip(values, sample.x, strict=True):
+        total += row[scores]
+    return total
+
+
+def guttman_errors(sample: Sample) -> np.ndarray:
+    """Gplus: the pairs of steps of which a person passes the harder and fails the easier.
+
+    That is the sum of the ranks (from 0) of the steps passed, less the least such sum. R averages
+    over 1,000 random orders of tied steps, drawn after set.seed(1), and rounds.
+    """
+    passed = sample.passed.ravel()
+    ranks = np.zeros(len(passed))
+    stream, tied = RStream(1), len(np.unique(passed)) < len(passed)
+    orders = _ORDERS if tied else 1
+    for part in row_blocks(orders, len(passed)):
+        count = part.stop - part.start
+        jitter = -0.001 + 0.002 * stream.random(count * len(passed)).reshape(count, -1)
+        sequence = np.argsort(-(passed + jitter), axis=1, kind="stable")
+        ranks += np.bincount(sequence.ravel(), np.tile(np.arange(len(passed)), count))
+    by_score = np.cumsum(np.pad(ranks.reshape(sample.n_items, sample.m), ((0, 0), (1, 0))), axis=1)
+    least = sample.total * (sample.total - 1.0) / 2
+    return np.rint((person_sums(sample, by_score) - orders * least) / orders).astype(np.int64)
+
+
+def rarity_scores(sample: Sample, corrected: bool) -> np.ndarray:
+    """Oplus: the sum of the ranks of a person's answers, where an item's commonest has rank 0."""
+    counts = sample.frequencies
+    rising = np.sign(counts[:, :, None] - counts[:, None, :]).sum(axis=2) / 2 + sample.m / 2
+    # R reverses the list of ranks, where the ranks themselves should be reversed.
+    return person_sums(sample, sample.m - rising if corrected else rising[:, ::-1])
+
+
+def fences(scores: np.ndarray, corrected: bool) -> tuple[float, float]:
+    """Tukey's upper fence, and the one adjusted for skewness (Hubert & Vandervieren, 2008)."""
+    lower, upper = np.quantile(scores, [0.25, 0.75])
+    reach, skew = 1.5 * (upper - lower), medcouple(scores, corrected)
+    if corrected:
+        return float(upper + reach), float(upper + reach * np.exp((3 if skew >= 0 else 4) * skew))
+    return float(upper + reach), float((upper + reach) * np.exp(3.87 * skew))
+
+
+def medcouple(scores: np.ndarray, corrected: bool) -> float:
+    """The median of (u - l) / (u + l) over all distances u above and l below the median.
+
+    It is found by bisection on the frequency table. Pairs at the median itself count as -1, 0 or 1:
+    evenly by the definition (Brys, Hubert & Struyf, 2004), and unevenly in R.
+    """
+    values, counts = np.unique(scores, return_counts=True)
+    distance = values - np.median(scores)
+    above, below = distance[distance > 0], -distance[distance < 0]
+    up_to = np.append(0, np.cumsum(counts[distance > 0]))
+    weights = counts[distance < 0]
+    n_above, n_below, k = int(up_to[-1]), int(weights.sum()), int(counts[distance == 0].sum())
+
+    def tied_up_to(limit: int) -> int:
+        """How many of the k x k pairs (i, j) at the median have i + j <= limit."""
+        return int(np.clip(limit - np.arange(1, k + 1), 0, k).sum())
+
+    pivot = k + 1 if corrected else k - 1 + n_above - n_below
+    lowest = k * n_below + k * k - tied_up_to(pivot)
+    zeros = tied_up_to(pivot) - tied_up_to(pivot - 1)
+
+    def ranked(rank: int) -> float:
+        if rank <= lowest or rank > lowest + zeros + n_above * n_below:
+            return -1.0 if rank <= lowest else 1.0
+        low, high = -1.0, 1.0
+        for _ in range(50):
+            middle = (low + high) / 2
+            reached = np.searchsorted(above, below * ((1 + middle) / (1 - middle)), side="right")
+            enough = lowest + zeros * (middle >= 0) + weights @ up_to[reached] >= rank
+            low, high = (low, middle) if enough else (middle, high)
+        return high
+
+    pairs = (n_above + k) * (n_below + k)
+    return (ranked((pairs + 1) // 2) + ranked(pairs // 2 + 1)) / 2

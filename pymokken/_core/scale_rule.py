@@ -1,0 +1,38 @@
+"""When a set of items is a scale, for the searches that look at whole sets."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import ndtri
+
+from .scalability import Moments
+
+
+class ScaleRule:
+    """No two items covary negatively, every Hi reaches the bound, and every Zi is significant.
+
+    Each condition is on an item's sums over its partners. ``terms[i, :, j]`` holds what partner j
+    adds to the sums of item i: to the margin cov - bound * ceiling, to the covariance, to that
+    covariance's variance under independence, and to the number of negative covariances.
+    """
+
+    def __init__(self, moments: Moments, bound: float, alpha: float) -> None:
+        self.moments, self.n_items = moments, len(moments.cov)
+        self.critical = float(-ndtri(alpha))
+        # An Hi of exactly the bound passes, whatever the rounding.
+        margin = moments.cov - (bound - 1e-13) * moments.ceiling
+        self.terms = np.stack([margin, moments.cov, moments.null_variance, moments.cov < 0], axis=1)
+        self.pairs = self.passes(self.terms)
+
+    def passes(self, sums: np.ndarray) -> np.ndarray:
+        """Which items pass, given ``sums[set, condition, item]``."""
+        margin, cov, variance, negatives = (sums[:, k] for k in range(4))
+        significant = cov > self.critical * np.sqrt(np.abs(variance))
+        return (margin >= 0) & (negatives < 0.5) & significant & (cov > 1e-13)
+
+    def sums(self, members: np.ndarray) -> np.ndarray:
+        """Every item's sums with each set in ``members[set, item]``."""
+        return (members @ self.terms.reshape(self.n_items, -1)).reshape(len(members), 4, -1)
+
+    def holds(self, members: np.ndarray) -> bool:
+        return bool(members.sum() >= 2 and self.passes(self.sums(members[None]))[0, members].all())

@@ -1,0 +1,132 @@
+"""Local independence by conditional association: `check_ca`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.association import Round, Weighting, association_rounds
+from .._limits import require_memory
+from .._result import Named, SampleResult, Section
+from .._scores import checked_scores
+from ._checks import checked_minsize
+from ._labels import by_item, by_pair
+
+
+class AssociationResult(SampleResult):
+    """The result of `check_ca`. Each field has an entry per round; the first has all items.
+
+    Attributes
+    ----------
+    InScale : tuple of Series
+        Which items were still in.
+    Index : tuple of mappings
+        "W1" and "W3" per pair and "W2" per item. A high W1[a, c] points to positive local
+        dependence of a and c, a high W3 to negative local dependence, and a high W2 to an item
+        that is likely to be in such a pair.
+    Flagged : tuple of mappings
+        "F1", "F2" and "F3": 1 where that index is an outlier.
+    """
+
+    InScale: tuple[pd.Series, ...]
+    Index: tuple[Named[Any], ...]
+    Flagged: tuple[Named[Any], ...]
+    _show_indices: bool = False
+
+    def _sections(self) -> list[Section]:
+        rounds = pd.DataFrame({f"round {k + 1}": inside for k, inside in enumerate(self.InScale)})
+        sections = [self._heading("Conditional association"), ("In the scale", rounds)]
+        if any((flags == 1).to_numpy().any() for flags in self.Flagged[-1].values()):
+            sections.append(("", "Flags remain, but too few items are left to go on."))
+        if self._show_indices:
+            sections += [
+                (f"{name}, round 1", values.round(3)) for name, values in self.Index[0].items()
+            ]
+        return sections
+
+
+def check_ca(
+    X: Any,
+    Windex: bool = False,
+    MINSIZE: int = 4,
+    NWEIGHTOPTION: str = "noweight",
+    COVWEIGHTOPTION: str = "pnorm",
+    MINGROUP: int = 4,
+    *,
+    missing: str = "error",
+) -> AssociationResult:
+    """Look for locally dependent items, through negative conditional covariances.
+
+    W1 conditions on the score of a third item, and W2 and W3 on the rest score. An index is
+    flagged above Q3 + 3 (Q3 - median). The item with the most flags is removed and the indices are
+    computed again, until there are no flags or only four items. Of items with equally many flags,
+    the one with the lowest Hi goes, and of those the first.
+
+    In R: ``check.ca(X, Windex, MINSIZE, NWEIGHTOPTION, COVWEIGHTOPTION, MINGROUP)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores on three items or more.
+    Windex : bool
+        Whether printing shows the indices. The result always holds them.
+    MINSIZE : int
+        The smallest rest-score group.
+    NWEIGHTOPTION : {"noweight", "sqrt"}
+        Whether each covariance counts once, or by the root of its group's size.
+    COVWEIGHTOPTION : {"pnorm", "noweight"}
+        Whether a covariance adds the probability that it is negative, or 1 if it is.
+    MINGROUP : int
+        The smallest group in which a covariance is computed; at least 4 for "pnorm".
+    missing : {"error", "listwise"}
+        Whether incomplete rows are refused or left out.
+
+    Returns
+    -------
+    AssociationResult
+
+    References
+    ----------
+    Straat, Van der Ark & Sijtsma (2016).
+
+    Examples
+    --------
+    >>> mk.check_ca(mk.data("lsat7")).InScale[0].tolist()
+    [True, True, True, True, True]
+    """
+    by_probability = (
+        arg.choice(COVWEIGHTOPTION, "COVWEIGHTOPTION", ("pnorm", "noweight")) == "pnorm"
+    )
+    weighting = Weighting(
+        arg.whole(MINGROUP, "MINGROUP", 4 if by_probability else 2),
+        by_probability,
+        arg.choice(NWEIGHTOPTION, "NWEIGHTOPTION", ("noweight", "sqrt")) == "sqrt",
+    )
+    scores = checked_scores(X, missing, min_items=3)
+    scores.require_some_variance()
+    sample, index = scores.sample, pd.Index(scores.labels)
+    size = 48 * sample.n_items**3 + 48 * sample.n_items * (sample.m + 1) ** 3
+    require_memory(size, f"check_ca of {sample.n_items} items", "Check one scale at a time")
+    rounds = association_rounds(
+        sample, checked_minsize(arg.whole(MINSIZE, "MINSIZE"), sample.n), weighting
+    )
+
+    def labelled(prefix: str, found: Round, arrays: tuple[np.ndarray, ...]) -> Named[Any]:
+        tables: dict[str, Any] = {}
+        for k, values in enumerate(arrays):
+            full = np.full((len(index),) * values.ndim, np.nan)
+            full[np.ix_(*[found.inside] * values.ndim)] = values
+            name = f"{prefix}{k + 1}"
+            tables[name] = by_pair(full, index) if full.ndim == 2 else by_item(full, index, name)
+        return Named(tables)
+
+    return AssociationResult(
+        **scores.rows,
+        InScale=tuple(by_item(found.inside, index, "InScale") for found in rounds),
+        Index=tuple(labelled("W", found, found.indices) for found in rounds),
+        Flagged=tuple(labelled("F", found, found.flags) for found in rounds),
+        _show_indices=arg.flag(Windex, "Windex"),
+    )

@@ -1,0 +1,86 @@
+"""Intraclass correlations: `ICC`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from .._core.multilevel import variance_components
+from .._core.r_arithmetic import r_round
+from .._errors import MokkenError, listing
+from .._groupings import group_codes, without_singletons
+from .._result import SampleResult, Section
+from .._scores import checked_measurements
+from .multilevel import split_subject
+
+
+class ICCResult(SampleResult):
+    """The result of `ICC`. As in R, the ICCs and F are rounded to three decimals.
+
+    Attributes
+    ----------
+    itemICC : DataFrame
+        The columns "Item" and "ICC".
+    scaleICC : DataFrame
+        For the mean score: "ICC", and its test "F", "df1", "df2" and "p.value".
+    """
+
+    itemICC: pd.DataFrame
+    scaleICC: pd.DataFrame
+
+    def _sections(self) -> list[Section]:
+        return [self._heading("Intraclass correlations"), *self._field_sections()]
+
+
+def ICC(X: Any, *, missing: str = "error") -> ICCResult:
+    """The share of the variance that lies between clusters, per item and for the scale.
+
+    If the F test is significant, pass the clusters as ``level_two_var`` to the other functions.
+
+    In R: ``ICC(X)``.
+
+    Parameters
+    ----------
+    X : table
+        First the cluster, then one or more item or test scores, which need not be whole. Clusters
+        of one member are left out, with a warning.
+    missing : {"error", "listwise"}
+        Whether incomplete rows are refused or left out.
+
+    Returns
+    -------
+    ICCResult
+
+    References
+    ----------
+    Snijders & Bosker (2012).
+
+    Examples
+    --------
+    >>> mk.ICC([[1, 0], [1, 1], [2, 3], [2, 4]]).scaleICC["F"].tolist()
+    [18.0]
+    """
+    table, clusters = split_subject(X)
+    name = f"The cluster column {clusters.name!r}"
+    codes, _ = group_codes(clusters, name, table.index)
+    rows = checked_measurements(table, missing, {name: codes < 0})
+    order, sizes = without_singletons(codes[rows])
+    if len(sizes) < 2:
+        raise MokkenError("The first column of X gives only one cluster. The ICC needs several.")
+    scores = table.values[rows[order]].T.astype(float)
+    if constant := [table.labels[j] for j in np.flatnonzero(np.ptp(scores, axis=1) == 0)]:
+        raise MokkenError(f"Everyone has the same score on {listing(constant)}. Leave it out.")
+    correlations, F = variance_components(sizes, np.vstack([scores, scores.mean(axis=0)]))
+    freedom = {"df1": len(sizes) - 1, "df2": len(order) - len(sizes)}
+    rounded, p = r_round(correlations, 3), fdtrc(*freedom.values(), F[-1])
+    return ICCResult(
+        n_used=len(order),
+        n_dropped=len(table.index) - len(order),
+        itemICC=pd.DataFrame({"Item": table.labels, "ICC": rounded[:-1]}),
+        scaleICC=pd.DataFrame(
+            {"ICC": rounded[-1:], "F": r_round(F[-1:], 3), **freedom, "p.value": p}, index=[""]
+        ),
+    )

@@ -1,0 +1,106 @@
+"""Outlying respondents: `check_errors`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.outliers import fences, guttman_errors, rarity_scores
+from .._errors import warn_r_defect
+from .._result import Named, SampleResult, Section
+from .._scores import checked_scores
+
+
+class ErrorsResult(SampleResult):
+    """The result of `check_errors`. What was not asked for is None.
+
+    Attributes
+    ----------
+    Gplus, Oplus : Series
+        Each person's outlier scores.
+    UGplus, UOplus : mapping
+        Their upper fences: Tukey's ("U1Gplus", "U1Oplus"), and the one adjusted for skewness
+        ("U2Gplus", "U2Oplus").
+    """
+
+    Gplus: pd.Series | None = None
+    UGplus: Named[float] | None = None
+    Oplus: pd.Series | None = None
+    UOplus: Named[float] | None = None
+
+    def _sections(self) -> list[Section]:
+        rows = {
+            name: {"fence": fence, "people above it": int((values > fence).sum())}
+            for values, limits in ((self.Gplus, self.UGplus), (self.Oplus, self.UOplus))
+            if values is not None and limits is not None
+            for name, fence in limits.items()
+        }
+        return [self._heading("Outliers"), ("", pd.DataFrame.from_dict(rows, orient="index"))]
+
+
+def check_errors(
+    X: Any,
+    returnGplus: bool = True,
+    returnOplus: bool = False,
+    *,
+    missing: str = "error",
+    corrected: bool | None = None,
+) -> ErrorsResult:
+    """Score how unusual each person's answers are, with fences beyond which they are outliers.
+
+    Gplus counts a person's Guttman errors. Tied steps are averaged over the same 1,000 random
+    orders as in R. Oplus adds up how rare each of the person's answers is.
+
+    In R: ``check.errors(X, returnGplus, returnOplus)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    returnGplus, returnOplus : bool
+        Which scores to compute.
+    missing : {"error", "listwise"}
+        Whether incomplete rows are refused or left out.
+    corrected : bool, optional
+        R's Oplus can take the commonest answer for the rarest, and its adjusted fence is not
+        Hubert and Vandervieren's. True gives the definitions, False follows R, and None follows R
+        with a warning if that matters. Gplus and its first fence are the same either way.
+
+    Returns
+    -------
+    ErrorsResult
+
+    References
+    ----------
+    Zijlstra, Van der Ark & Sijtsma (2007); Hubert & Vandervieren (2008).
+
+    Examples
+    --------
+    >>> int(mk.check_errors(mk.data("lsat7"), corrected=True).Gplus.max())
+    6
+    """
+    corrected = arg.optional_flag(corrected, "corrected")
+    scores = checked_scores(X, missing)
+    scores.require_some_variance()
+    values, defects = {}, []
+    if arg.flag(returnGplus, "returnGplus"):
+        values["Gplus"] = guttman_errors(scores.sample)
+    if arg.flag(returnOplus, "returnOplus"):
+        values["Oplus"] = rarity_scores(scores.sample, bool(corrected))
+        if corrected is None and (values["Oplus"] != rarity_scores(scores.sample, True)).any():
+            defects.append("R's Oplus reverses the positions of the answers, not their ranks")
+    found: dict[str, Any] = {}
+    for name, outlyingness in values.items():
+        plain, adjusted = fences(outlyingness, bool(corrected))
+        if corrected is None and not np.isclose(
+            adjusted, fences(outlyingness, True)[1], rtol=1e-10
+        ):
+            defects.append(f"R's U2{name} is not the published skewness-adjusted fence")
+        found[name] = pd.Series(outlyingness, index=scores.index, name=name)
+        found[f"U{name}"] = Named({f"U1{name}": plain, f"U2{name}": adjusted})
+    if defects:
+        warn_r_defect("; ".join(defects))
+    return ErrorsResult(**scores.rows, **found)

@@ -1,0 +1,179 @@
+"""Preparing scores: `recode` reverses items, and `twoway` imputes missing answers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.imputation import two_way_fit
+from .._core.r_random import RStream
+from .._errors import MokkenError, warn, warn_r_defect
+from .._limits import require_memory
+from .._scores import refuse_cells, require_scores
+from .._table import Table, as_frame, as_table, column_labels
+
+
+def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.DataFrame:
+    """Reverse the scores of some items: x becomes highest + lowest - x.
+
+    In R: ``recode(X, items, values)``.
+
+    Parameters
+    ----------
+    X : table
+        The scores. Missing ones stay missing.
+    items : items, optional
+        Labels, or positions from 1, of the items to reverse.
+    values : sequence of numbers, optional
+        The possible scores, such as ``range(1, 6)``. By default they run from the lowest to the
+        highest value anywhere in ``X``, so give them if ``X`` holds other variables too.
+
+    Returns
+    -------
+    DataFrame
+        A copy of ``X`` with those items reversed.
+
+    Examples
+    --------
+    >>> mk.recode([[1, 1], [2, 5]], items=2).to_numpy().tolist()
+    [[1, 5], [2, 1]]
+    """
+    frame = as_frame(X)
+    labels = column_labels(frame.columns)
+    result = (
+        frame.copy() if isinstance(X, pd.DataFrame) else frame.set_axis(list(labels), axis=1).copy()
+    )
+    chosen = sorted(set(arg.positions([] if items is None else items, labels, "items")))
+    if not chosen:
+        return result
+    frame = frame.set_axis(list(labels), axis=1)
+    table = as_table(frame.iloc[:, chosen])
+    if values is None:
+        known = as_table(frame).values
+        scale = known[~np.isnan(known)].astype(float)
+    else:
+        scale = np.array([arg.number(value, "values") for value in arg.as_list(values)])
+    if not len(scale) or not np.ptp(scale) <= 100:
+        raise MokkenError(
+            "The possible scores are unknown, or span more than 101 values; X may hold an ID or a "
+            "missing-value code. Pass them as values, such as values=range(1, 6)."
+        )
+    lowest, highest = scale.min(), scale.max()
+    outside = (table.values < lowest) | (table.values > highest)
+    refuse_cells(
+        table, outside, f"outside values, {lowest:g} to {highest:g}", "Correct it, or widen values"
+    )
+    for j, column in zip(chosen, table.floats().T, strict=True):
+        turned = highest + lowest - column
+        result.isetitem(j, turned.astype(np.int64) if (turned % 1 == 0).all() else turned)
+    return result
+
+
+def twoway(
+    X: Any,
+    nCompletedDataSets: int = 1,
+    minX: int | None = None,
+    maxX: int | None = None,
+    seed: int | bool | None = False,
+    *,
+    rng: arg.Seed = None,
+    corrected: bool | None = None,
+) -> Any:
+    """Impute each missing score as person mean + item mean - overall mean + normal noise, rounded.
+
+    In R: ``twoway(X, nCompletedDataSets, minX, maxX, seed)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores with some missing. Every row and column needs one score.
+    nCompletedDataSets : int
+        How many completed tables to draw.
+    minX, maxX : int, optional
+        The range that imputed scores are kept in; by default that of the data.
+    seed : int, optional
+        Draws the very numbers that R draws for this seed.
+    rng : int or Generator, optional
+        Draws from NumPy instead. With neither, every call differs.
+    corrected : bool, optional
+        R uses the error variance as the noise's standard deviation. True uses its root, False
+        follows R, and None follows R with a warning if that changes a score.
+
+    Returns
+    -------
+    DataFrame, or a list of them if ``nCompletedDataSets`` is above 1
+
+    References
+    ----------
+    Bernaards & Sijtsma (2000); Van Ginkel, Van der Ark & Sijtsma (2007).
+
+    Examples
+    --------
+    >>> X = mk.data("bfi").iloc[:, :25]
+    >>> int(mk.twoway(X, seed=7, corrected=True).isna().sum().sum())
+    0
+    """
+    count = arg.whole(nCompletedDataSets, "nCompletedDataSets")
+    corrected, stream = arg.optional_flag(corrected, "corrected"), _stream(seed, rng)
+    table = as_table(X)
+    lowest, highest = _imputable_range(table, minX, maxX)
+    require_memory(8 * count * table.values.size, f"{count} completed tables", "Ask for fewer")
+    scores = table.floats()
+    gaps = np.isnan(scores)
+    if not gaps.any():
+        warn("X has no missing scores, so nothing was imputed.")
+    expected, variance = two_way_fit(scores)
+    completed, changed = [], False
+    for _ in range(count):
+        noise = stream.standard_normal(scores.size).reshape(scores.shape, order="F")[gaps]
+        as_in_r, right = (
+            np.clip(np.rint(expected[gaps] + spread * noise), lowest, highest)
+            for spread in (variance, np.sqrt(variance))
+        )
+        changed |= bool((as_in_r != right).any())
+        scores[gaps] = right if corrected else as_in_r
+        completed.append(
+            pd.DataFrame(scores.astype(np.int64), index=table.index, columns=list(table.labels))
+        )
+    if changed and corrected is None:
+        warn_r_defect("R uses the error variance as the standard deviation of the noise")
+    return completed if count > 1 else completed[0]
+
+
+def _stream(seed: Any, rng: Any) -> RStream | np.random.Generator:
+    if seed is None or (arg.is_flag(seed) and not seed):
+        return arg.generator(rng, repeatable=False)
+    if rng is not None:
+        raise MokkenError(
+            "Both seed and rng were given. Pass seed for R's numbers, or rng, not both."
+        )
+    return RStream(arg.whole(arg.number(seed, "seed", -(2**31) + 1, 2**31 - 1), "seed", -(2**31)))
+
+
+def _imputable_range(table: Table, minX: Any, maxX: Any) -> tuple[int, int]:
+    require_scores(table)
+    gaps = np.isnan(table.values)
+    if not gaps.size:
+        raise MokkenError("X is empty. Pass a table with a row per person and a column per item.")
+    if gaps.all(axis=1).any():
+        row = table.row(int(gaps.all(axis=1).argmax()))
+        raise MokkenError(
+            f"In X, {row} has no score at all. Leave such rows out: X.dropna(how='all')."
+        )
+    if gaps.all(axis=0).any():
+        label = table.labels[int(gaps.all(axis=0).argmax())]
+        raise MokkenError(f"Nobody has a score on {label!r}. Leave such columns out.")
+    if np.nanmax(table.values) > 2**53:
+        raise MokkenError(
+            "The scores are too large to be exact. Subtract a constant from all items."
+        )
+    lowest = int(np.nanmin(table.values)) if minX is None else arg.whole(minX, "minX", 0)
+    highest = int(np.nanmax(table.values)) if maxX is None else arg.whole(maxX, "maxX", 0)
+    outside = (table.values < float(lowest)) | (table.values > float(highest))
+    refuse_cells(
+        table, outside, f"outside {lowest} to {highest}", "Correct it, or widen minX and maxX"
+    )
+    return lowest, highest

@@ -1,0 +1,155 @@
+"""Non-intersection by rest-score groups: `check_restscore`."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.nonintersection import PairTables, restscore_violations
+from .._core.rest_scores import Groups, pair_groups, stack
+from .._core.scalability import moments
+from .._core.violations import Tally
+from .._result import OnDemand, SampleResult, Section
+from .._scores import checked_scores
+from . import _checks as checks
+from ._labels import by_item, step_names, table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class PairRestscore(checks.PairEntry):
+    """One pair's tables, and the z score of each pair of steps in each group."""
+
+    Z_SCORES: pd.DataFrame
+
+
+class RestscoreResult(SampleResult):
+    """The result of `check_restscore`.
+
+    Attributes
+    ----------
+    results : sequence
+        For each pair, by ``("a", "b")`` or by index from 0: its ``SUMMARY_MATRIX`` of rest-score
+        groups, its ``VIOLATION_MATRIX`` and its ``Z_SCORES``.
+    I_labels : tuple of str
+        The items.
+    Hi : Series
+        The items' scalability.
+    m : int
+        The number of answer categories.
+    """
+
+    I_labels: tuple[str, ...]
+    Hi: pd.Series
+    m: int
+    minvi: float
+    minsize: int
+    _groups: Groups
+    _tally: Tally
+
+    _derived = ("results",)
+
+    @property
+    def results(self) -> OnDemand[PairRestscore]:
+        return checks.by_pairs(self.I_labels, self._pair)
+
+    def _pair(self, k: int, i: int, j: int) -> PairRestscore:
+        m = self.m - 1
+        tables = PairTables.from_cells(self._groups.of(k)[None], m)
+        tally, z = restscore_violations(tables, self.minvi)
+        steps = [f"{s} {t}" for s, t in product(step_names(i, m), step_names(j, m))]
+        names = [*checks.VIOLATION_COLUMNS, *checks.Z_COLUMNS]
+        return PairRestscore(
+            items=checks.ItemPair(
+                FIRST_ITEM=self.I_labels[i - 1], SECOND_ITEM=self.I_labels[j - 1]
+            ),
+            SUMMARY_MATRIX=checks.group_table(
+                self._groups, k, tables.summary()[0], checks.step_columns(i, j, m)
+            ),
+            VIOLATION_MATRIX=table(checks.with_total(tally[0]), names, [*steps, "Total"]),
+            Z_SCORES=pd.DataFrame(z[0], index=steps, columns=range(1, z.shape[2] + 1)),
+        )
+
+    def summary(self, rounded: bool = True) -> pd.DataFrame:
+        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is."""
+        tally = self._tally.by_item(len(self.I_labels))
+        return checks.item_summary(
+            tally, self.Hi.to_numpy(), self.I_labels, rounded=rounded, crit_digits=2
+        )
+
+    def plot(
+        self,
+        item_pairs: Any = None,
+        ci: bool = True,
+        alpha: float = 0.05,
+        color: Any = ("black", "blue"),
+        transparancy: float = 20,
+        ask: bool = True,
+        *,
+        page: int | None = None,
+    ) -> Figure:
+        """Plot the step response functions of pairs, given by number from 1 or as ``("a", "b")``.
+
+        The other arguments are those of `MonotonicityResult.plot`.
+        """
+        from .._plots.checks import restscore_panels
+        from .._plots.grid import draw
+
+        return draw(restscore_panels(self, item_pairs), ci, alpha, color, transparancy, page)
+
+    def _sections(self) -> list[Section]:
+        title = f"Non-intersection by rest score (minvi {self.minvi:g}, minsize {self.minsize})"
+        return [self._heading(title), ("", self.summary())]
+
+
+def check_restscore(
+    X: Any, minvi: float = 0.03, minsize: int | None = None, *, missing: str = "error"
+) -> RestscoreResult:
+    """Check that the step response functions of different items do not intersect.
+
+    For each pair of items, people are grouped by their sum score on the others. Two steps violate
+    the model in a group if their order there is the reverse of that in the whole sample, by more
+    than ``minvi``.
+
+    In R: ``check.restscore(X, minvi, minsize)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores on three items or more.
+    minvi, minsize, missing
+        As for `check_monotonicity`.
+
+    Returns
+    -------
+    RestscoreResult
+
+    Examples
+    --------
+    >>> mk.check_restscore(mk.data("lsat7")).summary()["#ac"].tolist()
+    [8, 8, 8, 8, 8]
+    """
+    minvi = arg.number(minvi, "minvi", 0)
+    scores = checked_scores(X, missing, min_items=3)
+    scores.require_some_variance()
+    sample = scores.sample
+    minsize = checks.checked_minsize(minsize, sample.n)
+    checks.require_pair_tables(sample, minsize)
+    parts = list(pair_groups(sample, minsize))
+    tallies = [
+        restscore_violations(PairTables.from_cells(p.tables, sample.m), minvi)[0] for p in parts
+    ]
+    return RestscoreResult(
+        **scores.rows,
+        I_labels=scores.labels,
+        Hi=by_item(moments(sample).Hi, pd.Index(scores.labels), "Hi"),
+        m=sample.m + 1,
+        minvi=minvi,
+        minsize=minsize,
+        _groups=stack(parts),
+        _tally=Tally.concatenate([tally.combined() for tally in tallies]),
+    )

@@ -1,0 +1,50 @@
+"""Our genetic search against R's, five seeds each: ``tox -e bench -- genetic``."""
+
+import time
+
+import numpy as np
+
+import pymokken as mk
+
+SETS = (("acl", 20), ("acl", 50), ("cavalini", 17), ("balance", 25), ("mcmi", 44))
+SEEDS = range(1, 6)
+
+
+def lengths(scales):
+    """The objective: the scales' lengths, longest first, compared from left to right."""
+    return tuple(sorted(np.bincount(np.ravel(scales).astype(int))[1:].tolist(), reverse=True))
+
+
+def r_runs(r, X):
+    """R's median lengths and median seconds."""
+    runs = [
+        r.evaluate(
+            f"set.seed({seed}); time <- system.time(s <- mokken::aisp(X, search = 'ga'))\n"
+            "list(scales = s, seconds = time[['elapsed']])",
+            X=X,
+        )
+        for seed in SEEDS
+    ]
+    middle = len(runs) // 2
+    found = sorted(lengths(run.leaves["scales"].values) for run in runs)
+    return found[middle], sorted(run.number("seconds") for run in runs)[middle]
+
+
+def compare_genetic(r):
+    """Print the table, and return how many rows miss the target."""
+    print("\n| Items | R's median | Our worst | R's median (s) | Our slowest (s) |")
+    print("|---|---|---|--:|--:|")
+    missed = 0
+    for name, n_items in SETS:
+        X = mk.data(name).iloc[:, :n_items]
+        theirs, seconds = r_runs(r, X)
+        found, times = [], []
+        for seed in SEEDS:
+            start = time.perf_counter()
+            found.append(lengths(mk.aisp(X, search="ga", rng=seed)))
+            times.append(time.perf_counter() - start)
+        short = min(found) < theirs or max(times) > seconds
+        missed += short
+        cells = f"{theirs} | {min(found)} | {seconds:.2f} | {max(times):.2f}{' MISSED' * short}"
+        print(f"| {name} 1-{n_items} | {cells} |", flush=True)
+    return missed

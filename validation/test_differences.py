@@ -1,0 +1,158 @@
+"""Each row of docs/differences.md: what R does, beside what pymokken does."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pymokken as mk
+from pymokken._rbridge.answers import Call
+from pymokken._rbridge.compare import DIFFERENT, KNOWN, compare
+from pymokken._rbridge.session import RSession
+from tests import plain
+from validation.datasets import load
+
+pytestmark = pytest.mark.live
+
+
+def excused(r, call, X):
+    found = compare(call, X, r.answer(call, X))
+    assert not found.having(DIFFERENT), found.describe()
+    return {finding.path for finding in found.having(KNOWN)}
+
+
+@pytest.mark.parametrize(
+    ("code", "error", "call"),
+    [
+        ("coefH(X * 5)", "more than 10", lambda X: mk.coefH(X * 5).H),
+        (
+            "coefH(X, ci = .95, nice.output = FALSE)",
+            "gHij",
+            lambda X: mk.coefH(X, ci=0.95, nice_output=False).ci_H,
+        ),
+        ("check.iio((X > 0) * 1, 'IT')", "dim(X)", lambda X: mk.check_iio(X > 0, "IT").HT),
+        (
+            "check.iio((X > 0) * 1, 'MSCPM')",
+            "dim(X)",
+            lambda X: mk.check_iio(X > 0, "MSCPM", corrected=True).HT,
+        ),
+        ("check.ca(X[, 1:3])", "dim(X)", lambda X: mk.check_ca(X.iloc[:, :3]).Index[0].W2),
+        (
+            "check.errors(X * 2, FALSE, TRUE)",
+            "out of bounds",
+            lambda X: mk.check_errors(X * 2, False, True, corrected=True).Oplus,
+        ),
+        ("aisp(X, .9)", "no lowerbound", lambda X: mk.aisp(X, 0.9)),
+    ],
+)
+def test_r_stops_on_valid_input(r, code, error, call):
+    X = load("categories3")
+    assert error in r.evaluate(f"library(mokken); {code}", X=X).error
+    assert np.isfinite(np.asarray(call(X))).all()
+
+
+def test_r_stops_at_constant_paired_differences(r):
+    X = load("categories3").assign(i2=lambda X: X.i1 + 1)
+    call = Call("check_iio", {"fixed_item_order": [1, 2, 3, 4, 5], "item_selection": False})
+    assert "essentially constant" in r.answer(call, X).error
+    assert mk.check_iio(X, **call.arguments).summary().item_summary.tmax["i1"] == np.inf
+
+
+def test_r_hangs_on_many_tied_steps_and_the_session_recovers():
+    X = plain.scores(n=200, items=3, categories=10).assign(
+        a=lambda X: X.a // 5, b=lambda X: X.b // 5
+    )
+    with RSession(timeout=3) as r:
+        assert "no answer within 3 seconds" in r.answer(Call("coefH"), X).error
+        assert r.evaluate("1 + 1").number() == 2
+    assert pytest.approx(plain.coefficients(X)[-1]) == mk.coefH(X).H
+
+
+def test_r_cannot_run_its_extended_search(r):
+    assert r.answer(Call("aisp", {"search": "extended"}), load("weak")).error
+    with pytest.raises(mk.MokkenError, match="StartSet"):
+        mk.aisp(load("weak"), search="extended")
+
+
+def test_ht_on_a_multiple_of_1000(r):
+    X = plain.scores(n=1300)
+    X = X[X.nunique(axis=1) > 1].head(1000)
+    assert excused(r, Call("check_iio", {"item_selection": False}), X) == {"HT", "summary/HT"}
+    right = r.evaluate("mokken::coefH(t(X), se = FALSE, results = FALSE)$H", X=X).number()
+    assert pytest.approx(right, abs=1e-12) == mk.check_iio(X, item_selection=False).HT
+
+
+def test_groups_with_unsorted_clusters(r):
+    data = load("clusters").assign(group=lambda d: d.cluster % 2)
+
+    def call(d):
+        return Call(
+            "coefH", {"level_two_var": d.cluster.to_numpy(), "group_var": d.group.to_numpy()}
+        ), d.iloc[:, 1:6]
+
+    shuffled = data.sample(frac=1, random_state=0)
+    assert "Groups/0/H" in excused(r, *call(shuffled))
+    ours = mk.coefH(call(shuffled)[1], **call(shuffled)[0].arguments).Groups[0]
+    assert pytest.approx(r.answer(*call(data)).number("Groups/0/H"), abs=1e-12) == ours.H
+
+
+def test_standard_errors_of_groups_with_clusters(r):
+    half = load("clusters")
+    data = pd.concat([half, half.assign(cluster=half.cluster + 100)], ignore_index=True)
+    X, arguments = (
+        data.iloc[:, 1:],
+        {"level_two_var": data.cluster.to_numpy(), "group_var": data.cluster.to_numpy() // 100},
+    )
+    theirs, ours = r.answer(Call("coefH", arguments), X), mk.coefH(X, **arguments)
+    # The two groups are copies, and R gets only the first right.
+    assert np.isnan(theirs.number("Groups/1/se.H"))
+    assert ours.Groups[1].se_H == pytest.approx(theirs.number("Groups/0/se.H"), abs=1e-12)
+
+
+def test_lcrc_from_one_start(r):
+    X = mk.data("acl").iloc[:, :10]
+    code = """sapply(1:12, function(s) {
+        set.seed(s); mokken::check.reliability(X, LCRC = TRUE, nclass = 3)$LCRC})"""
+    assert {0.7329, 0.7448} <= set(r.evaluate(code, X=X).leaves[""].values.round(4).flat)
+    assert {
+        round(mk.check_reliability(X, LCRC=True, nclass=3, rng=s).LCRC, 4) for s in range(3)
+    } == {0.7448}
+
+
+@pytest.mark.parametrize("constant", [False, True])
+def test_lcrc_with_unused_categories(r, constant):
+    X = load("unused").assign(i1=1) if constant else load("unused")
+    theirs = r.answer(Call("check_reliability", {"LCRC": True, "nclass": 1}), X)
+    cov = np.cov(X.T)  # with one class the items have no true variance of their own
+    right = pytest.approx((1 - cov.trace() / cov.sum()) * (len(X) - 1) / len(X), abs=1e-10)
+    assert right == mk.check_reliability(X, LCRC=True, nclass=1).LCRC
+    assert bool(theirs.error) if constant else theirs.number("LCRC") == right
+
+
+@pytest.mark.parametrize(
+    ("code", "ours"),
+    [
+        ("names(check.iio(X)$items.removed)[1]", lambda X: mk.check_iio(X).items_removed.index[0]),
+        (
+            "colnames(X)[!check.ca(X, MINSIZE = 100)[[2]]]",
+            lambda X: mk.check_ca(X, MINSIZE=100).InScale[1].idxmin(),
+        ),
+    ],
+)
+def test_ties_in_item_removal(r, code, ours):
+    # Two flat, locally dependent items, in data that do not change when the two are swapped.
+    rng, half = np.random.default_rng(0), plain.scores(2, n=400, items=6, noise=0.5)
+    half["a"] = rng.integers(0, 4, 400)
+    half["b"] = np.clip(3 - half.a + rng.integers(-1, 2, 400), 0, 3)
+    X = pd.concat([half, half.assign(a=half.b, b=half.a)])
+    found = r.evaluate(f"library(mokken); sapply(1:6, function(s) {{set.seed(s); {code}}})", X=X)
+    assert set(found.leaves[""].values.flat) == {"a", "b"}
+    assert ours(X) == ours(X.iloc[::-1]) in ("a", "b")
+
+
+def test_the_fixed_order_figures_on_acl(r):
+    X = mk.data("acl").iloc[:, 10:14]
+    passed = np.array([(s <= X).sum() for s in range(1, 5)])
+    order = (np.argsort(np.argsort(-passed.ravel())) + 1).reshape(4, 4)
+    theirs = r.answer(Call("coefH", {"fixed_itemstep_order": order}), X).number("H")
+    ours = mk.coefH(X, fixed_itemstep_order=order, corrected=True).H
+    assert (round(theirs, 3), round(ours, 3)) == (0.064, 0.367)
