@@ -22,6 +22,10 @@ if _TYPE_CHECKING:
     from ._stats.correlation_bounds import check_bounds as check_bounds
     from ._stats.intraclass import ICC as ICC
     from ._stats.intraclass import ICCResult as ICCResult
+    from ._stats.lengthening import lengthening_factor as lengthening_factor
+    from ._stats.lengthening import spearman_brown as spearman_brown
+    from ._stats.lower_bounds import ReliabilityBoundsResult as ReliabilityBoundsResult
+    from ._stats.lower_bounds import reliability_bounds as reliability_bounds
     from ._stats.monotonicity import MonotonicityResult as MonotonicityResult
     from ._stats.monotonicity import check_monotonicity as check_monotonicity
     from ._stats.multilevel import MLcoefH as MLcoefH
@@ -36,6 +40,9 @@ if _TYPE_CHECKING:
     from ._stats.ordering_result import OrderingSummary as OrderingSummary
     from ._stats.outliers import ErrorsResult as ErrorsResult
     from ._stats.outliers import check_errors as check_errors
+    from ._stats.patterns import PMatrices as PMatrices
+    from ._stats.patterns import p_matrices as p_matrices
+    from ._stats.patterns import response_patterns as response_patterns
     from ._stats.pmatrix import PMatrixResult as PMatrixResult
     from ._stats.pmatrix import check_pmatrix as check_pmatrix
     from ._stats.preparation import recode as recode
@@ -44,11 +51,20 @@ if _TYPE_CHECKING:
     from ._stats.reliability import check_reliability as check_reliability
     from ._stats.restscore import RestscoreResult as RestscoreResult
     from ._stats.restscore import check_restscore as check_restscore
+    from ._stats.robustness import RobustnessResult as RobustnessResult
+    from ._stats.robustness import robustness as robustness
     from ._stats.scalability import ScalabilityResult as ScalabilityResult
     from ._stats.scalability import ZResult as ZResult
     from ._stats.scalability import coefH as coefH
     from ._stats.scalability import coefZ as coefZ
+    from ._stats.scale_test import ScaleTestResult as ScaleTestResult
+    from ._stats.scale_test import scale_strength as scale_strength
+    from ._stats.scale_test import scale_test as scale_test
+    from ._stats.search_steps import SearchStepsResult as SearchStepsResult
+    from ._stats.search_steps import aisp_steps as aisp_steps
     from ._stats.selection import aisp as aisp
+    from ._stats.simulation import SimulationResult as SimulationResult
+    from ._stats.simulation import simulate as simulate
 
 _MODULES = {
     "_datasets": "data",
@@ -56,18 +72,25 @@ _MODULES = {
     "_stats.association": "AssociationResult check_ca",
     "_stats.correlation_bounds": "CorrelationBoundsResult check_bounds",
     "_stats.intraclass": "ICC ICCResult",
+    "_stats.lengthening": "lengthening_factor spearman_brown",
+    "_stats.lower_bounds": "ReliabilityBoundsResult reliability_bounds",
     "_stats.monotonicity": "MonotonicityResult check_monotonicity",
     "_stats.multilevel": "MLcoefH MLcoefZ MLweight MultilevelResult MultilevelZResult",
     "_stats.norms": "NormsResult check_norms",
     "_stats.ordering": "check_iio",
     "_stats.ordering_result": "OrderingResult OrderingSummary",
     "_stats.outliers": "ErrorsResult check_errors",
+    "_stats.patterns": "PMatrices p_matrices response_patterns",
     "_stats.pmatrix": "PMatrixResult check_pmatrix",
     "_stats.preparation": "recode twoway",
     "_stats.reliability": "ReliabilityResult check_reliability",
     "_stats.restscore": "RestscoreResult check_restscore",
+    "_stats.robustness": "RobustnessResult robustness",
     "_stats.scalability": "ScalabilityResult ZResult coefH coefZ",
+    "_stats.scale_test": "ScaleTestResult scale_strength scale_test",
+    "_stats.search_steps": "SearchStepsResult aisp_steps",
     "_stats.selection": "aisp",
+    "_stats.simulation": "SimulationResult simulate",
 }
 __all__ = ["__version__", "check", *" ".join(_MODULES.values()).split()]
 

@@ -35,6 +35,13 @@ RESULTS = {
     "norms": lambda: mk.check_norms(X.sum(axis=1)),
     "MLcoefH": lambda: mk.MLcoefH(X.assign(s=CLUSTERS), subject="s", ci=True, cov_mat=True),
     "MLcoefZ": lambda: mk.MLcoefZ(np.column_stack([CLUSTERS, X])),
+    "reliability bounds": lambda: mk.reliability_bounds(X, testlets=[1, 1, 2, 2, 2]),
+    "chosen classes": lambda: mk.check_reliability(X, nclass="bic", n_starts=4),
+    "scale test": lambda: mk.scale_test(X, 0.9),
+    "robustness": lambda: mk.robustness(X, CLUSTERS % 2),
+    "steps": lambda: mk.aisp_steps(X, 0.45),
+    "P matrices": lambda: mk.p_matrices(X),
+    "simulation": lambda: mk.simulate(5, [0, 1], rng=0),
     "ICC": lambda: mk.ICC(np.column_stack([CLUSTERS, X])),
 }
 

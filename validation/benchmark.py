@@ -57,11 +57,18 @@ ROWS = [
     Row("check_ca", "check.ca(X)", mk.check_ca, 200),
     Row("aisp, type_z WB", "aisp(X, type.z = 'WB')", lambda X: mk.aisp(X, type_z="WB"), 100),
     Row("MLcoefH, SWMD", "MLcoefH(X)", mk.MLcoefH, 50, lambda: mk.data("SWMD").iloc[:, :7]),
+    Row(
+        "reliability_bounds, 80 items",
+        "psych::glb.algebraic(cov(X))",
+        mk.reliability_bounds,
+        1,
+        lambda: standard_data(80),
+    ),
 ]
 
 
-def standard_data():
-    return graded(np.random.default_rng(1), 2000, 20, 5, slope=2.0)
+def standard_data(items=20):
+    return graded(np.random.default_rng(1), 2000, items, 5, slope=2.0)
 
 
 def median_seconds(call, budget=1.0):

@@ -181,12 +181,14 @@ def ordering():
         _places(3, 1, 2, 6, 5, 4) | {"item_selection": False},
     )
     # R's HTB loops over the pairs of people, so clustered items get small samples.
-    clustered = [_places(1, 2, 3, 1, 2, 3), _places(1, 1, 2, 3, 3, 3), _places(1, 1, 1, 2, 2, 3)]
+    clustered = [_places(1, 2, 3, 1, 2, 3), _places(1, 1, 2, 3, 3, 4)]
     yield from grid(
         "check_iio",
         [Data("small"), Data("small_binary")],
         *(c | {"minsize": 25} for c in clustered),
     )
+    yield Case("check_iio", Data("small"), _places(1, 1, 1, 2, 2, 3), known=True)
+    yield Case("check_iio", Data("small"), _places(1, 1, 2, 2, 2, 2) | {"alpha": 1e-9})
     yield Case(
         "check_iio",
         Data("trog", 41, 56),
@@ -242,7 +244,8 @@ def multilevel():
     yield from grid("MLcoefZ", rated, {}, {"lowerbound": 0.1, "type_z": "RP"})
     yield from grid("ICC", [*rated, Data("SWMDK"), Data("clusters", 1, 2)])
     pairs = [Data(name, 1, 3) for name in NESTED]
-    yield from grid("MLweight", pairs, {}, {"minx": 0, "maxx": 5})
+    yield from grid("MLweight", pairs)
+    yield from grid("MLweight", [pairs[0], pairs[3]], {"minx": 0, "maxx": 5})
     yield Case("MLweight", pairs[0], {"itemstep_order": [[1, 2], [3, 9], [4, 12]]})
 
 

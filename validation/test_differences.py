@@ -156,3 +156,17 @@ def test_the_fixed_order_figures_on_acl(r):
     theirs = r.answer(Call("coefH", {"fixed_itemstep_order": order}), X).number("H")
     ours = mk.coefH(X, fixed_itemstep_order=order, corrected=True).H
     assert (round(theirs, 3), round(ours, 3)) == (0.064, 0.367)
+
+
+def test_rest_scores_of_clustered_items(r):
+    X, places = load("small"), {"fixed_item_order": [1, 1, 1, 2, 2, 3], "minsize": 25}
+    found = mk.check_iio(X, item_selection=False, corrected=True, **places)
+    theirs = r.answer(Call("check_iio", places), X).leaves["Clusters/results/#3/#2"].values
+    ours = found.Clusters.results["2", "3"].SUMMARY_MATRIX
+    rest = X.iloc[:, :3].sum(axis=1)  # three times the mean of the first cluster
+
+    def people_up_to(ends):
+        return [(rest <= round(3 * end)).sum() for end in ends]
+
+    assert ours.N.cumsum().tolist() == people_up_to(ours.Hi)
+    assert theirs[:, 3].cumsum().tolist() != people_up_to(theirs[:, 2])

@@ -6,7 +6,7 @@ O(J). Where two values are equal but for rounding, they are recomputed in R's or
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -89,6 +89,13 @@ class Selection:
     final_tests: list[float] = field(default_factory=list)  # per scale, when it closed
     start_faults: list[str] = field(default_factory=list)  # of "pairs" and "bound"
     quirk: bool = False  # whether a rule of R's that the definition lacks came into play
+
+    def growth(self) -> Iterator[tuple[Step, list[int]]]:
+        """Each step, with the members of its scale after it."""
+        members: dict[int, list[int]] = {}
+        for step in self.steps:
+            members[step.scale] = [*members.get(step.scale, ()), *step.items]
+            yield step, members[step.scale]
 
     @classmethod
     def of(cls, scales: np.ndarray) -> Selection:

@@ -84,7 +84,20 @@ def _tied_in_association(e: Evidence) -> bool:
     return False
 
 
+def _inexact_cluster_means(e: Evidence) -> bool:
+    """Whether some cluster of items has a size that is no power of two."""
+    places = e.argument("fixed_item_order")
+    sizes = np.unique([] if places is None else places, return_counts=True)[1]
+    return any(size & (size - 1) for size in sizes)
+
+
 RULES = (
+    Rule(
+        "check_iio",
+        "(Items|Clusters)/(results/.*|violations)|summary/.*/(Items|Clusters)",
+        _inexact_cluster_means,
+        "rounding makes R split equal rest scores of clustered items",
+    ),
     Rule(
         "check_iio",
         "(.*/)?HT",

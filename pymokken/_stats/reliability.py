@@ -8,8 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .. import _arguments as arg
-from .._core.classical import covariance_matrix, item_rest_correlations, mu, off_diagonal
+from .._core.classical import (
+    covariance_matrix,
+    item_rest_correlations,
+    mu,
+    off_diagonal,
+    random_split_half,
+)
 from .._core.latent_class import fit_latent_classes
+from .._core.mokken_reliability import mokken_within_items
 from .._core.ms_reliability import ms_within_items
 from .._core.sample import Sample
 from .._errors import MokkenError, warn
@@ -25,7 +32,7 @@ class ReliabilityResult(SampleResult):
 
     Attributes
     ----------
-    MS, alpha, lambda_2, LCRC : float
+    MS, alpha, lambda_2, LCRC, mokken_1, mokken_2, split_half : float
         The reliability estimates.
     irc : Series
         Each item's correlation with the sum of the others.
@@ -33,15 +40,22 @@ class ReliabilityResult(SampleResult):
         The number of latent classes behind LCRC.
     loglik : float
         The log-likelihood of that model.
+    fits : DataFrame
+        A row for each number of classes that was tried: "loglik", "parameters", "aic", "aic3",
+        "bic", "converged" and "LCRC".
     """
 
     MS: float | None = None
     alpha: float | None = None
     lambda_2: float | None = None
+    mokken_1: float | None = None
+    mokken_2: float | None = None
+    split_half: float | None = None
     irc: pd.Series | None = None
     LCRC: float | None = None
     nclass: int | None = None
     loglik: float | None = None
+    fits: pd.DataFrame | None = None
 
     def _sections(self) -> list[Section]:
         return [self._heading("Reliability"), *self._field_sections()]
@@ -56,6 +70,9 @@ def check_reliability(
     nclass: int | str | None = None,
     irc: bool = False,
     *,
+    mokken_1: bool = False,
+    mokken_2: bool = False,
+    split_half: bool = False,
     missing: str = "error",
     n_starts: int = 100,
     rng: arg.Seed = None,
@@ -75,16 +92,23 @@ def check_reliability(
         Whole, non-negative scores, with a row per person and a column per item.
     MS, alpha, lambda_2, LCRC : bool
         Which estimates to compute.
-    nclass : int, optional
-        The number of latent classes for LCRC; by default one fewer than there are items.
+    nclass : int or {"aic3", "aic", "bic"}, optional
+        The number of latent classes for LCRC; by default one fewer than there are items. With a
+        criterion, LCRC is computed, and classes are added until that criterion rises. The
+        method's authors use "aic3".
     irc : bool
         Whether to add the item-rest correlations.
+    mokken_1, mokken_2 : bool
+        Whether to add Mokken's estimates for 0/1 items, which extrapolate from the nearer
+        neighbour in popularity (method 1) or interpolate between both (method 2).
+    split_half : bool
+        Whether to add the correlation of two random halves, stepped up by Spearman-Brown.
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
     n_starts : int
         The number of random starts of the latent class model. The best fit is kept.
     rng : int or Generator, optional
-        The source of those starts. The default is a fixed seed, so that results repeat.
+        The source of those starts and of the halves. The default is a fixed seed.
     corrected : bool, optional
         R divides LCRC by the variance with divisor N - 1, and MS by that with divisor N. True
         uses N for both. The difference is a factor N / (N - 1), too small to warn about.
@@ -95,7 +119,8 @@ def check_reliability(
 
     References
     ----------
-    Molenaar & Sijtsma (1988); Van der Ark, Van der Palm & Sijtsma (2011).
+    Sijtsma & Molenaar (1987); Molenaar & Sijtsma (1988); Van der Ark, Van der Palm & Sijtsma
+    (2011).
 
     Examples
     --------
@@ -125,11 +150,27 @@ def check_reliability(
         found["lambda_2"] = mu(cov, 1)
     if arg.flag(irc, "irc"):
         found["irc"] = by_item(item_rest_correlations(cov), pd.Index(scores.labels), "irc")
-    if arg.flag(LCRC, "LCRC"):
-        found |= _latent_class_fields(
-            sample, cov, nclass, arg.whole(n_starts, "n_starts"), arg.generator(rng)
-        )
-        found["LCRC"] *= 1 if corrected else (sample.n - 1) / sample.n
+    for method, wanted in enumerate((mokken_1, mokken_2), 1):
+        if arg.flag(wanted, f"mokken_{method}"):
+            if sample.m > 1:
+                raise MokkenError(
+                    f"mokken_{method} is for items with two scores, and these have {sample.m + 1}. "
+                    "Use MS, which extends it to more."
+                )
+            found[f"mokken_{method}"] = _reliability(
+                cov, sample.n, mokken_within_items(sample, method)
+            )
+    source = arg.generator(rng)
+    if arg.flag(split_half, "split_half"):
+        found["split_half"] = random_split_half(cov, source)
+    if arg.flag(LCRC, "LCRC") or isinstance(nclass, str):
+        fits = _latent_class_fits(sample, cov, nclass, arg.whole(n_starts, "n_starts"), source)
+        fits["LCRC"] *= 1 if corrected else (sample.n - 1) / sample.n
+        best = int(fits.sort_values(nclass if isinstance(nclass, str) else "aic").index[0])
+        if not fits["converged"][best]:
+            warn(f"The model with {best} latent classes had not converged. Try fewer classes.")
+        found |= {name: float(fits[name][best]) for name in ("LCRC", "loglik")}
+        found |= {"nclass": best, "fits": fits}
     return ReliabilityResult(**scores.rows, **found)
 
 
@@ -138,16 +179,36 @@ def _reliability(cov: np.ndarray, n: int, within_items: float) -> float:
     return float((off_diagonal(cov).sum() + within_items * n / (n - 1)) / cov.sum())
 
 
-def _latent_class_fields(
+def _latent_class_fits(
     sample: Sample, cov: np.ndarray, nclass: Any, n_starts: int, rng: np.random.Generator
-) -> dict[str, Any]:
-    count = sample.n_items - 1 if nclass is None else arg.whole(nclass, "nclass")
-    if count > sample.n:
-        raise MokkenError(f"nclass is {count}, more than the {sample.n} people. Use a few classes.")
-    size = 96 * n_starts * count * (sample.n_items * (sample.m + 1) + 128)
-    require_memory(size, f"{n_starts} starts of {count} latent classes", "Lower nclass or n_starts")
-    model = fit_latent_classes(sample, count, n_starts, rng)
-    if not model.converged:
-        warn(f"The model with {count} latent classes had not converged. Try fewer classes.")
-    LCRC = _reliability(cov, sample.n, model.within_items())
-    return {"LCRC": LCRC, "nclass": count, "loglik": model.loglik}
+) -> pd.DataFrame:
+    def fit(count: int) -> dict[str, Any]:
+        if count > sample.n:
+            raise MokkenError(
+                f"nclass is {count}, more than the {sample.n} people. Use a few classes."
+            )
+        size = 96 * n_starts * count * (sample.n_items * (sample.m + 1) + 128)
+        require_memory(
+            size, f"{n_starts} starts of {count} latent classes", "Lower nclass or n_starts"
+        )
+        model = fit_latent_classes(sample, count, n_starts, rng)
+        parameters = count - 1 + sample.n_items * count * sample.m
+        penalties = {"aic": 2, "aic3": 3, "bic": np.log(sample.n)}
+        return {
+            "loglik": model.loglik,
+            "parameters": parameters,
+            **{name: -2 * model.loglik + cost * parameters for name, cost in penalties.items()},
+            "converged": model.converged,
+            "LCRC": _reliability(cov, sample.n, model.within_items()),
+        }
+
+    if isinstance(nclass, str):
+        criterion, fits = arg.choice(nclass, "nclass", ("aic3", "aic", "bic")), {1: fit(1)}
+        for count in range(2, sample.n + 1):
+            fits[count] = fit(count)
+            if fits[count][criterion] >= fits[count - 1][criterion]:
+                break
+    else:
+        count = sample.n_items - 1 if nclass is None else arg.whole(nclass, "nclass")
+        fits = {count: fit(count)}
+    return pd.DataFrame.from_dict(fits, orient="index").rename_axis("nclass")

@@ -196,12 +196,10 @@ def checked_search(
 def _steps_text(scores: Scores, criteria: Criteria, found: Selection, bound: float) -> str:
     lines = [f"Lower bound {bound:g}"]
     width = max(map(len, scores.labels))
-    members: dict[int, list[int]] = {}
-    for step in found.steps:
-        if step.scale not in members:
+    for step, members in found.growth():
+        if len(members) == len(step.items):
             lines.append(f"SCALE {step.scale}")
-        members.setdefault(step.scale, []).extend(step.items)
-        H = criteria.moments.H_of(members[step.scale])
+        H = criteria.moments.H_of(members)
         lines += [
             f"  Item {i + 1:>3}: {scores.labels[i]:<{width}}  H = {H:.2f}" for i in step.items
         ]

@@ -1,0 +1,78 @@
+"""The one mechanism for resampling and simulation: seeded, parallel, and with a progress bar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import _arguments as arg
+from ._errors import MokkenError, quiet
+from ._limits import require_memory
+
+Task = TypeVar("Task")
+T = TypeVar("T")
+
+_MOST_BATCHES = 50
+
+
+def replicate(
+    work: Callable[[Task, np.random.Generator], T],
+    tasks: Sequence[Task],
+    rng: np.random.Generator,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    title: str = "Resampling",
+) -> list[T]:
+    """``work(task, generator)`` for every task, in order.
+
+    Each task has a generator of its own, derived from ``rng`` and its position alone, so the
+    results do not depend on the number of workers. joblib runs them, on whichever backend is
+    active. With ``progress=None``, the bar shows on a terminal once a second has passed.
+    """
+    import joblib
+
+    if not (
+        n_jobs is None or (isinstance(n_jobs, int | np.integer) and (n_jobs > 0 or n_jobs == -1))
+    ):
+        raise MokkenError(f"n_jobs is {n_jobs!r}. Pass a number of workers, or -1 for every core.")
+    require_memory(500 * len(tasks), f"{len(tasks):,} replications", "Ask for fewer")
+    entropy = rng.integers(2**63, size=2).tolist()
+    size = max(-(-len(tasks) // _MOST_BATCHES), 1)
+    batches = [
+        joblib.delayed(_run)(work, tasks[start : start + size], start, entropy)
+        for start in range(0, len(tasks), size)
+    ]
+    # Not every backend can hand results back as they come; those go without a moving bar.
+    backend, _ = joblib.parallel.get_active_backend()
+    streaming = getattr(backend, "supports_return_generator", False)
+    done = joblib.Parallel(n_jobs, return_as="generator" if streaming else "list")(batches)
+    return [
+        result for batch in with_progress(done, title, progress, len(batches)) for result in batch
+    ]
+
+
+def with_progress(
+    steps: Iterable[T], title: str, progress: bool | None, total: int | None = None
+) -> Iterable[T]:
+    from tqdm import tqdm
+
+    shown = arg.optional_flag(progress, "progress")
+    return tqdm(
+        steps,
+        title,
+        total,
+        leave=False,
+        disable=None if shown is None else not shown,
+        delay=0 if shown else 1,
+        bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
+    )
+
+
+def _run(work: Callable[..., T], tasks: Sequence[Any], start: int, entropy: list[int]) -> list[T]:
+    seeds = (np.random.SeedSequence(entropy, spawn_key=(start + k,)) for k in range(len(tasks)))
+    with quiet():
+        return [
+            work(task, np.random.default_rng(seed)) for task, seed in zip(tasks, seeds, strict=True)
+        ]

@@ -1,0 +1,143 @@
+"""The normal search step by step, and why items were left out: `aisp_steps`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.selection import Criteria, Selection
+from .._result import SampleResult, Section
+from ._labels import by_item
+from .selection import checked_search, selection_inputs, start_items
+
+
+class SearchStepsResult(SampleResult):
+    """The result of `aisp_steps`.
+
+    Attributes
+    ----------
+    scales : Series
+        Each item's scale, as from `aisp`.
+    steps : DataFrame
+        A row per item, in order of entry: its "scale", the "item", the scale's "H" and the item's
+        "Hi" and "Z" at that moment, the "alpha" used, and its "critical_z".
+    unscalable : Series
+        For each item that is left, why it fits no scale and starts no new one.
+    """
+
+    scales: pd.Series
+    steps: pd.DataFrame
+    unscalable: pd.Series
+
+    def _sections(self) -> list[Section]:
+        steps = self.steps.round({"H": 3, "Hi": 3, "Z": 2, "critical_z": 2})
+        reasons = "\n".join(f"{item}: {reason}" for item, reason in self.unscalable.items())
+        shown: list[Section] = [
+            ("Steps", steps if len(steps) else "none"),
+            ("Unscalable", reasons or "none"),
+        ]
+        return [self._heading("Item selection"), *shown]
+
+
+def aisp_steps(
+    X: Any,
+    lowerbound: float = 0.3,
+    alpha: float = 0.05,
+    StartSet: arg.Items | bool | None = False,
+    *,
+    type_z: str = "Z",
+    test_Hi: bool = False,
+    level_two_var: Any = None,
+    missing: str = "error",
+    weights: Any = None,
+    corrected: bool | None = None,
+) -> SearchStepsResult:
+    """The steps of `aisp`'s normal search at one lower bound, and why each item left out failed.
+
+    The arguments are those of `aisp`. The level of each test is ``alpha`` over the number of tests
+    made so far for that scale (Kingma & Taerum, 1988, eq. 16).
+
+    Returns
+    -------
+    SearchStepsResult
+
+    Examples
+    --------
+    >>> mk.aisp_steps(mk.data("lsat7"), 0.2).steps["item"].tolist()
+    ['Q2', 'Q3', 'Q1', 'Q4']
+    """
+    bound = arg.number(lowerbound, "lowerbound")
+    scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
+    found = checked_search(
+        scores,
+        criteria,
+        bound,
+        start_items(StartSet, scores),
+        arg.optional_flag(corrected, "corrected"),
+    )
+    labels, left = scores.labels, np.flatnonzero(found.scales == 0).tolist()
+    reasons = ["; ".join(_reasons(criteria, found, item, bound, labels)) for item in left]
+    return SearchStepsResult(
+        **scores.rows,
+        scales=by_item(found.scales, pd.Index(labels), "scale"),
+        steps=pd.DataFrame(
+            _step_rows(criteria, found, bound, labels),
+            columns=["scale", "item", "H", "Hi", "Z", "alpha", "critical_z"],
+        ),
+        unscalable=pd.Series(
+            reasons, index=[labels[item] for item in left], name="reason", dtype=object
+        ),
+    )
+
+
+def _step_rows(
+    criteria: Criteria, found: Selection, bound: float, labels: Sequence[str]
+) -> Iterator[tuple[Any, ...]]:
+    for step, members in found.growth():
+        H, Hi = criteria.moments.H_of(members), criteria.moments.Hi_of(members)
+        for item in step.items:
+            z = criteria.item_z(item, [other for other in members if other != item], bound)
+            level = criteria.alpha / step.tests
+            yield (
+                step.scale,
+                labels[item],
+                H,
+                Hi[members.index(item)],
+                z,
+                level,
+                criteria.critical(step.tests),
+            )
+
+
+def _reasons(
+    criteria: Criteria, found: Selection, item: int, bound: float, labels: Sequence[str]
+) -> Iterator[str]:
+    """The first criterion that the item fails for each finished scale, and for a new one."""
+    pairs = criteria.moments
+    for scale, tests in enumerate(found.final_tests, 1):
+        members = np.flatnonzero(found.scales == scale).tolist()
+        worst = members[int(np.nan_to_num(pairs.Hij[item, members]).argmin())]
+        Hi = pairs.cov[item, members].sum() / (pairs.ceiling[item, members].sum() or np.nan)
+        if pairs.cov[item, worst] < 0:
+            why = f"negative Hij with {labels[worst]} ({pairs.Hij[item, worst]:.3f})"
+        elif not Hi > bound + 1e-12:
+            why = f"Hi {Hi:.3f} is below the bound"
+        elif not (z := criteria.item_z(item, members, bound)) >= criteria.critical(tests):
+            why = f"Hi {Hi:.3f} is not significant (Z {z:.2f} < {criteria.critical(tests):.2f})"
+        else:
+            why = f"H would be {pairs.H_of([*members, item]):.3f}, below the bound"
+        yield f"scale {scale}: {why}"
+    others = [other for other in np.flatnonzero(found.scales == 0).tolist() if other != item]
+    if not others:
+        yield "new scale: no other item is left"
+        return
+    best = others[int(np.nan_to_num(pairs.Hij[item, others], nan=-np.inf).argmax())]
+    H = pairs.Hij[item, best]
+    fault = "is below the bound" if not bound <= H else "is not significant"
+    if bound <= H and criteria.test_Hi:
+        fault += ", or a higher pair ended the search"
+    yield f"new scale: its best Hij, {H:.3f} with {labels[best]}, {fault}"

@@ -1,0 +1,15 @@
+"""Small runs of the simulation studies. The margins are 3.5 Monte Carlo standard errors."""
+
+import numpy as np
+import pytest
+
+from validation import studies
+
+
+def margin(replications):
+    return 3.5 * np.sqrt(0.05 * 0.95 / replications)
+
+
+def test_robustness_holds_its_level():
+    rates = studies.robustness_level("5 categories", (200, 400, 800), 600)
+    assert rates == pytest.approx(0.05, abs=margin(600))
