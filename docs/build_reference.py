@@ -47,7 +47,7 @@ def page():
     parts = [
         "# Reference",
         "Built from the docstrings by `python docs/build_reference.py`. The examples assume\n"
-        "`import pymokken as mk` and `import pandas as pd`.",
+        "`import pymokken as mk`, `import pandas as pd` and `import pathlib`.",
         ", ".join(f"[{name}](#{name.lower()})" for name in functions),
         "## Functions",
     ]

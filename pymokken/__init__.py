@@ -16,6 +16,12 @@ if _TYPE_CHECKING:
     from ._errors import MokkenWarning as MokkenWarning
     from ._errors import RCompatibilityWarning as RCompatibilityWarning
     from ._errors import UnusedCategoryWarning as UnusedCategoryWarning
+    from ._files.scores import read_scores as read_scores
+    from ._rbridge.crosscheck import CrosscheckResult as CrosscheckResult
+    from ._rbridge.crosscheck import assert_matches_r as assert_matches_r
+    from ._rbridge.crosscheck import crosscheck as crosscheck
+    from ._report.analysis import analyze as analyze
+    from ._report.result import Analysis as Analysis
     from ._stats.association import AssociationResult as AssociationResult
     from ._stats.association import check_ca as check_ca
     from ._stats.correlation_bounds import CorrelationBoundsResult as CorrelationBoundsResult
@@ -69,6 +75,10 @@ if _TYPE_CHECKING:
 _MODULES = {
     "_datasets": "data",
     "_errors": "MokkenError MokkenWarning RCompatibilityWarning UnusedCategoryWarning",
+    "_files.scores": "read_scores",
+    "_rbridge.crosscheck": "CrosscheckResult assert_matches_r crosscheck",
+    "_report.analysis": "analyze",
+    "_report.result": "Analysis",
     "_stats.association": "AssociationResult check_ca",
     "_stats.correlation_bounds": "CorrelationBoundsResult check_bounds",
     "_stats.intraclass": "ICC ICCResult",

@@ -44,6 +44,24 @@ def quiet() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def collected() -> Iterator[list[str]]:
+    """Gather the texts of the package's own warnings, each once, instead of showing them."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MokkenWarning)
+        show = warnings.showwarning
+
+        def gather(message: Any, category: Any, *where: Any, **options: Any) -> None:
+            if not issubclass(category, MokkenWarning):
+                show(message, category, *where, **options)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = gather
+        yield messages
+
+
 def warn_r_defect(defect: str) -> None:
     """Tell the user that they got R's number where the definition gives another."""
     warn(

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import pathlib
 import re
 import runpy
 from pathlib import Path
@@ -44,9 +45,12 @@ def test_every_r_call_in_the_porting_guide_is_run():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_docstring_examples(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (test,) = doctest.DocTestFinder().find(getattr(mk, name), globs={"mk": mk, "pd": pd})
-    failed, attempted = doctest.DocTestRunner().run(test)
-    assert (failed, attempted > 0) == (0, True)
+    (test,) = doctest.DocTestFinder().find(
+        getattr(mk, name), globs={"mk": mk, "pd": pd, "pathlib": pathlib}
+    )
+    failed = doctest.DocTestRunner().run(test).failed
+    assert test.examples
+    assert not failed
 
 
 def test_the_reference_is_current():

@@ -1,44 +1,40 @@
-"""The command line."""
+"""The command line. Nothing heavy is imported until the arguments have been read."""
 
 from __future__ import annotations
 
-import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 
 from .._errors import MokkenError
+from .parser import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="pymokken", description="Mokken scale analysis.")
-    analyze = parser.add_subparsers(dest="command", required=True).add_parser("analyze")
-    source = analyze.add_mutually_exclusive_group(required=True)
-    source.add_argument("file", nargs="?")
-    source.add_argument("--example", choices=["bfi", "lsat6", "lsat7"])
-    options = parser.parse_args(argv)
+    """Exit with 0 for success, 1 if a cross-check disagrees, and 2 for an error."""
+    options = parse(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
-        _analyze(options.file, options.example)
+        from . import commands
+
+        status: int = getattr(commands, options.command)(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except MemoryError:
+        message = "The memory ran out. Analyse fewer items or rows at a time."
     except (MokkenError, OSError) as error:
-        print(f"pymokken: {error}", file=sys.stderr)
-        return 1
-    return 0
-
-
-def _analyze(file: str, example: str | None) -> None:
-    import pandas as pd
-
-    import pymokken as mk
-
-    X = mk.data(example).iloc[:, :25] if example else pd.read_csv(file)
-    for item in X.attrs.get("reversed", ()):
-        X[item] = 7 - X[item]
-    scales = mk.aisp(X, missing="listwise").iloc[:, 0]
-    print(f"Rows used: {len(X.dropna())} of {len(X)}")
-    for number in range(1, scales.max() + 1):
-        scale = X.dropna().loc[:, scales == number]
-        print(f"\nScale {number}: H = {mk.coefH(scale).H:.3f}")
-        print(
-            mk.check_monotonicity(scale).summary().to_string(),
-            mk.check_reliability(scale),
-            sep="\n",
-        )
+        message = str(error)
+    except Exception as error:
+        if os.environ.get("PYMOKKEN_TRACEBACK"):
+            raise
+        message = f"{error!r}. This is a fault in pymokken; PYMOKKEN_TRACEBACK=1 shows where."
+    print(f"pymokken: error: {message}", file=sys.stderr)
+    return 2

@@ -99,3 +99,17 @@ def feldt(alpha: float, n: int, k: int, level: float) -> tuple[float, float, flo
     quantiles = fdtri(n - 1, (n - 1) * (k - 1), [(1 + level) / 2, (1 - level) / 2])
     lower, upper = 1 - (1 - alpha) * quantiles
     return float((1 - alpha) * np.sqrt(factor)), float(lower), float(upper)
+
+
+def opposed_items(cov: np.ndarray, n: int) -> np.ndarray:
+    """The items that look reverse-keyed: their clear correlations are mostly negative.
+
+    The most opposed item is turned until none is left. Only correlations of .2 or more that are
+    significant count, by their cubes, so that a trait's own items outweigh a related trait's.
+    """
+    r = off_diagonal(cov / np.sqrt(np.outer(cov.diagonal(), cov.diagonal())))
+    evidence = np.where(np.abs(r) >= max(0.2, 3 / np.sqrt(n)), r**3, 0)
+    signs = np.ones(len(r))
+    while (support := signs * (evidence @ signs)).min() < -1e-12:
+        signs[support.argmin()] *= -1
+    return signs < 0

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import bz2
+import gzip
+import lzma
 import warnings
 from pathlib import Path
 from typing import Any
@@ -10,12 +13,14 @@ import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError, listing
+from .._limits import require_memory
 
 
 def read_r(path: Path, name: str | None = None) -> pd.DataFrame:
     """The data frame or matrix in the file; ``name`` picks one of several."""
     import rdata
 
+    _require_room(path)
     with warnings.catch_warnings():
         # rdata warns of every R class that it has no Python class for, such as a tibble.
         warnings.simplefilter("ignore", UserWarning)
@@ -30,6 +35,18 @@ def read_r(path: Path, name: str | None = None) -> pd.DataFrame:
         wanted = "single data frame or matrix" if name is None else f"table named {name!r}"
         raise MokkenError(f"{path.name} has no {wanted}. {found}")
     return _as_frame(tables[name])
+
+
+def _require_room(path: Path) -> None:
+    """Refuse a file that unpacks to more than fits, as soon as that shows."""
+    with path.open("rb") as file:
+        start = file.read(2)
+    opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}.get(start, open)
+    unpacked = 0
+    with opener(path, "rb") as stream:
+        while chunk := stream.read(1 << 24):
+            unpacked += len(chunk)
+            require_memory(8 * unpacked, f"Reading {path.name}", "Save only the items from R")
 
 
 def _as_frame(table: Any) -> pd.DataFrame:

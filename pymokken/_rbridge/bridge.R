@@ -1,9 +1,10 @@
 # The R side of the comparison: call mokken, and flatten whatever it returns.
 
 # Every atomic part of x, with the path to it. Names are joined by "/", and a position is "#k".
-leaves <- function(x, path = "") {
+leaves <- function(x, path = "", left.out = NULL) {
+  if (!is.null(left.out) && grepl(left.out, path)) return(NULL)
   if (is.data.frame(x)) {
-    if (!all(vapply(x, is.numeric, NA))) return(leaves(as.list(x), path))
+    if (!all(vapply(x, is.numeric, NA))) return(leaves(as.list(x), path, left.out))
     automatic <- .row_names_info(x) < 0
     x <- as.matrix(x)
     if (automatic) rownames(x) <- NULL
@@ -11,7 +12,7 @@ leaves <- function(x, path = "") {
   if (is.list(x)) {
     keys <- if (is.null(names(x))) character(length(x)) else names(x)
     keys <- ifelse(is.na(keys) | keys == "", paste0("#", seq_along(x)), gsub("/", "\x1d", keys))
-    parts <- lapply(seq_along(x), function(k) leaves(x[[k]], paste0(path, "/", keys[k])))
+    parts <- lapply(seq_along(x), function(k) leaves(x[[k]], paste0(path, "/", keys[k]), left.out))
     return(do.call(c, parts))
   }
   if (is.null(x)) x <- numeric()
@@ -26,19 +27,23 @@ leaves <- function(x, path = "") {
 }
 
 # The leaves as a few long vectors, which cross into Python far faster than many short ones.
-packed <- function(x) {
-  found <- leaves(x)
+packed <- function(x, left.out) {
+  found <- leaves(x, "", left.out)
   fields <- c("path", "rows", "columns", "numbers", "text", "row_labels", "column_labels")
   lapply(fields, function(field) unlist(lapply(found, `[[`, field)))
 }
 
 # Evaluate code quietly. The value is its packed result, or the message of its error.
+# The code may set left.out to a regular expression for paths that are not wanted.
 run <- function(code, variables) {
   sink(nullfile())
   on.exit(sink())
   scope <- list2env(variables, parent = environment(run))
   tryCatch(
-    packed(suppressMessages(suppressWarnings(eval(parse(text = code), scope)))),
+    {
+      value <- suppressMessages(suppressWarnings(eval(parse(text = code), scope)))
+      packed(value, scope$left.out)
+    },
     error = function(e) conditionMessage(e)
   )
 }

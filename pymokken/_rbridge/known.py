@@ -93,6 +93,18 @@ def _inexact_cluster_means(e: Evidence) -> bool:
 
 RULES = (
     Rule(
+        "aisp",
+        "",
+        lambda e: e.argument("search") == "ga",
+        "the genetic searches draw different random numbers",
+    ),
+    Rule(
+        "twoway",
+        ".*",
+        lambda e: e.argument("seed", False) is False,
+        "without a seed, imputation is random",
+    ),
+    Rule(
         "check_iio",
         "(Items|Clusters)/(results/.*|violations)|summary/.*/(Items|Clusters)",
         _inexact_cluster_means,

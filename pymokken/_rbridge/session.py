@@ -102,10 +102,10 @@ class RSession:
         reply = self._reply(self.timeout)
         return Answer(error=reply) if isinstance(reply, str) else _unpack(*reply)
 
-    def answer(self, call: Call, X: pd.DataFrame) -> Answer:
-        return self.evaluate(
-            f"answer({r_literal(r_name(call.function))}, X{call.r_arguments()})", X=X
-        )
+    def answer(self, call: Call, X: pd.DataFrame, left_out: str | None = None) -> Answer:
+        """R's answer, without the parts whose path matches the expression ``left_out``."""
+        code = f"answer({r_literal(r_name(call.function))}, X{call.r_arguments()})"
+        return self.evaluate(f"left.out <- {r_literal(left_out)}; {code}", X=X)
 
     def versions(self) -> dict[str, str]:
         code = "list(R = format(getRversion()), mokken = format(packageVersion('mokken')))"

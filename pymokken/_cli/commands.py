@@ -1,0 +1,94 @@
+"""What the commands do."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+
+import pandas as pd
+
+import pymokken as mk
+
+from .._errors import MokkenError, collected, quiet
+from .._files.columns import named_columns
+from .._report.result import checked_output
+from .._report.text import printable
+
+_READING = ("missing_codes", "order", "sheet", "header", "encoding", "sep")
+
+
+@quiet()  # what was set aside or scored is in the frame's notes
+def _scores(options: Namespace, keep: list[str]) -> tuple[pd.DataFrame, object]:
+    """The items followed by the columns to ``keep``, and the items to reverse."""
+    reading = {name: getattr(options, name) for name in _READING}
+    if options.file is not None:
+        X = mk.read_scores(
+            options.file, options.items, exclude=options.exclude, keep=keep or None, **reading
+        )
+        return X, options.reverse
+    if given := [name for name, value in reading.items() if value is not None]:
+        raise MokkenError(
+            f"--{given[0].replace('_', '-')} applies to a file, not to --example. Leave it out."
+        )
+    data = mk.data(options.example)
+    names = list(data.columns)
+    items = names[:25] if options.items is None else named_columns(options.items, names, "--items")
+    keep = named_columns(keep, names, "--group or --cluster")
+    others = keep + named_columns(options.exclude or [], names, "--exclude")
+    X = data[[item for item in items if item not in others] + keep]
+    X.attrs = {"source": {"example": options.example, "columns": list(X.columns)}}
+    return X, options.reverse or [
+        item for item in data.attrs.get("reversed", ()) if item in X
+    ] or None
+
+
+def analyze(options: Namespace) -> int:
+    if options.output is not None:
+        checked_output(options.output, options.file)
+    variables = {"group_var": options.group, "level_two_var": options.cluster}
+    X, reverse = _scores(options, [name for name in variables.values() if name is not None])
+    settings = {name: getattr(options, name) for name in ("sweep", "values", "missing", "minsize")}
+    given = {name: value for name, value in (settings | variables).items() if value is not None}
+    result = mk.analyze(X, options.lowerbound, reverse=reverse, **given)
+    if options.output is not None:
+        result.save(options.output)
+        print(
+            f"Wrote {options.output}: {len(result.scales)} scale(s), {result.n_used} rows used.",
+            file=sys.stderr,
+        )
+    if options.format == "json":
+        print(result.to_json())
+    elif options.output is None:
+        print(result.to_text())
+    return 0
+
+
+def crosscheck(options: Namespace) -> int:
+    from .._rbridge.crosscheck import DEFAULT_CALLS
+
+    X, reverse = _scores(options, [] if options.cluster is None else [options.cluster])
+    clusters = None if options.cluster is None else X.pop(X.columns[-1])
+    calls = options.functions
+    if options.lowerbound != 0.3:
+        calls = [
+            (name, {"lowerbound": options.lowerbound}) if name == "aisp" else name
+            for name in calls or DEFAULT_CALLS
+        ]
+    with collected() as notes:
+        if reverse is not None:
+            X = mk.recode(X, named_columns(reverse, list(X.columns), "--reverse"), options.values)
+        result = mk.crosscheck(
+            X,
+            calls,
+            level_two_var=clusters,
+            missing="listwise",
+            save=options.save,
+            against=options.against,
+            timeout=options.timeout,
+        )
+    for note in (*X.attrs.get("notes", ()), *notes):
+        print(printable(note), file=sys.stderr)
+    document = {"format": "pymokken-crosscheck", "version": 1, **result.to_dict()}
+    print(json.dumps(document, indent=1) if options.format == "json" else printable(repr(result)))
+    return 0 if result.ok else 1

@@ -1,0 +1,150 @@
+"""The command line's arguments."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from .._version import __version__
+
+_COLUMNS = "names, positions from 1, ranges (A1:A5) or wildcards ('N*'), joined by commas"
+
+
+def _listed(text: str) -> list[str]:
+    """Split at commas, or at semicolons if there are any, so that an answer can hold a comma."""
+    return [part.strip() for part in text.split(";" if ";" in text else ",")]
+
+
+def numbers(text: str) -> list[float]:
+    return [float(part) for part in _listed(text)]
+
+
+def row_or_none(text: str) -> int | bool:
+    return False if text.lower() in ("none", "false") else int(text)
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="CSV or other text, Excel, SPSS, Stata, Parquet, .rds or .rda",
+    )
+    source.add_argument(
+        "--example", choices=("bfi", "lsat6", "lsat7"), help="use bundled data instead"
+    )
+    add = command.add_argument_group("reading the file").add_argument
+    add("--items", metavar="COLUMNS", help=f"the items: {_COLUMNS}")
+    add("--exclude", metavar="COLUMNS", help="columns that are no items")
+    add(
+        "--missing-codes",
+        type=_listed,
+        metavar="CODES",
+        help="what stands for no answer, such as -99,999",
+    )
+    add(
+        "--order",
+        type=_listed,
+        metavar="ANSWERS",
+        help="the answers from lowest to highest, such as never,often",
+    )
+    add("--sheet", help="the worksheet, or the object in an .rda file")
+    add("--header", type=row_or_none, metavar="ROW", help="the row with the column names, or none")
+    add("--encoding", help="a text file's encoding, such as cp1251")
+    add("--sep", help="a text file's separator: a character, tab or space")
+    command.add_argument("--reverse", metavar="COLUMNS", help="the items to reverse")
+    command.add_argument(
+        "--values",
+        type=numbers,
+        metavar="LOW,HIGH",
+        help="the ends of the answer scale, for --reverse",
+    )
+    command.add_argument(
+        "--cluster", metavar="COLUMN", help="allow for nesting in this column's clusters"
+    )
+    command.add_argument(
+        "--lowerbound",
+        type=float,
+        default=0.3,
+        metavar="C",
+        help="the least Hi in a scale (default 0.3)",
+    )
+    command.add_argument(
+        "--format", choices=("text", "json"), default="text", help="what to print (default text)"
+    )
+
+
+def _add_analyze(commands: Any) -> None:
+    command = commands.add_parser(
+        "analyze",
+        help="select scales and check them",
+        description="Select Mokken scales, and check each of them.",
+        allow_abbrev=False,
+    )
+    _add_input(command)
+    add = command.add_argument
+    add("-o", "--output", metavar="FILE", help="write the report as .html, .xlsx, .json or .txt")
+    add(
+        "--sweep",
+        type=numbers,
+        metavar="BOUNDS",
+        help="the other lower bounds to show (default 0 to 0.55)",
+    )
+    add("--group", metavar="COLUMN", help="compare H across this column's groups")
+    add(
+        "--missing",
+        choices=("listwise", "error"),
+        default="listwise",
+        help="how to treat incomplete rows (default listwise)",
+    )
+    add("--minsize", type=int, metavar="N", help="the smallest rest-score group")
+
+
+def _add_crosscheck(commands: Any) -> None:
+    command = commands.add_parser(
+        "crosscheck",
+        help="compare with R on your data",
+        description="Run the complete rows through R's mokken and pymokken. Exits with 1 if they "
+        "disagree.",
+        allow_abbrev=False,
+    )
+    _add_input(command)
+    command.add_argument(
+        "--functions",
+        type=_listed,
+        metavar="NAMES",
+        help="what to compare, such as coefH,aisp (default all)",
+    )
+    command.add_argument(
+        "--timeout", type=float, default=120, metavar="SECONDS", help="for one R call (default 120)"
+    )
+    stored = command.add_mutually_exclusive_group()
+    stored.add_argument("--save", metavar="FILE", help="store R's answers")
+    stored.add_argument("--against", metavar="FILE", help="use stored answers, without R")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="pymokken",
+        description="Mokken scale analysis, validated against the R package mokken.",
+        epilog="Try: pymokken analyze --example bfi",
+    )
+    parser.add_argument("--version", action="version", version=f"pymokken {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_analyze(commands)
+    _add_crosscheck(commands)
+    joined: list[str] = []
+    for word in argv:  # argparse would take the -99,999 after an option for another option
+        if (
+            joined
+            and joined[-1].startswith("--")
+            and "=" not in joined[-1]
+            and re.match(r"-\d", word)
+        ):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return parser.parse_args(joined)

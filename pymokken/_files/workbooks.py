@@ -1,0 +1,100 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+import io
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from .._errors import MokkenError, listing
+from .._limits import require_memory
+from .answer_words import KNOWN
+from .cells import is_blank, meaning
+from .layout import Row, lay_out
+from .raw import RawTable, extra
+
+
+def read_workbook(
+    path: Path, zipped: bool, sheet: str | int | None, header: int | bool | None
+) -> RawTable:
+    sheets = _xlsx_sheets(path) if zipped else _xls_sheets(path)
+    names = list(sheets)
+    if sheet is None:
+        scored = [name for name in names if _holds_scores(sheets[name])]
+        if len(scored) > 1:
+            raise MokkenError(
+                f"{path.name} has several sheets with data: {listing(scored)}. Name one as sheet."
+            )
+        name = (scored or names)[0]
+    elif str(sheet) in names:
+        name = str(sheet)
+    elif str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        name = names[int(sheet) - 1]
+    else:
+        raise MokkenError(f"{path.name} has no sheet {sheet!r}. Name one of {listing(names, 20)}.")
+    rows = sheets[name]
+    width = max((len(row.cells) for row in rows), default=0)
+    require_memory(
+        32 * len(rows) * width, f"A sheet of {len(rows):,} x {width:,} cells", "Delete stray cells"
+    )
+    table = lay_out(rows, header, "row", padded=True)
+    if len(names) > 1:
+        table.notes.insert(0, f"The sheet {name!r} was read.")
+    return table
+
+
+def _holds_scores(rows: list[Row]) -> bool:
+    def scores(row: Row) -> int:
+        return sum(
+            not is_blank(v) and (isinstance(v, float) or v in KNOWN)
+            for v in map(meaning, row.cells)
+        )
+
+    return sum(scores(row) >= 2 for row in rows[:50]) >= 2
+
+
+def _xlsx_sheets(path: Path) -> dict[str, list[Row]]:
+    with zipfile.ZipFile(path) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        if "xl/workbook.xml" not in archive.namelist():
+            raise MokkenError(
+                f"{path.name} is an archive, but no .xlsx workbook. Unpack it, or save it as "
+                f".xlsx or CSV."
+            )
+    what = f"{path.name} unpacks to {unpacked / 1e9:.1f} GB, and reading it"
+    require_memory(5 * unpacked, what, "Save the sheet as CSV or Parquet")
+    openpyxl = extra("openpyxl", "Reading an Excel workbook")
+    with warnings.catch_warnings(), path.open("rb") as file:
+        warnings.simplefilter("ignore", UserWarning)  # about styles and features that it skips
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        sheets = {}
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs write wrong ones
+            sheets[sheet.title] = _filled(sheet.iter_rows(values_only=True))
+        return sheets
+
+
+def _xls_sheets(path: Path) -> dict[str, list[Row]]:
+    book = extra("xlrd", "Reading an old Excel workbook").open_workbook(
+        str(path), logfile=io.StringIO()
+    )
+
+    def value(cell: Any) -> Any:  # xlrd gives an error's code, or a date's, as a plain number
+        return {3: "1900-01-01", 5: "#N/A"}.get(cell.ctype, cell.value)
+
+    return {
+        s.name: _filled([value(cell) for cell in row] for row in s.get_rows())
+        for s in book.sheets()
+    }
+
+
+def _filled(rows: Any) -> list[Row]:
+    found, cells_read = [], 0
+    for number, cells in enumerate(rows, 1):
+        if cells.count(None) < len(cells):
+            cells_read += len(cells)
+            require_memory(32 * cells_read, f"Reading {cells_read:,} cells", "Delete stray cells")
+            found.append(Row(number, cells))
+    return found

@@ -1,0 +1,226 @@
+"""The report as sections of blocks. Text, HTML and the workbook are all drawn from this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._result import Named
+from .findings import CHECKS, Finding, findings, flagged_pairs, names
+
+if TYPE_CHECKING:
+    from .result import Analysis, ScaleAnalysis
+
+
+@dataclass(frozen=True)
+class Table:
+    """A ``detail`` is left out of the terminal, and folded on the page."""
+
+    caption: str
+    frame: pd.DataFrame
+    digits: int = 3
+    detail: bool = False
+    other_digits: Mapping[str, int] = field(default_factory=dict)
+
+    def cells(self) -> pd.DataFrame:
+        """The table as text."""
+        columns = [
+            [
+                _cell(value, self.other_digits.get(str(name), self.digits))
+                for value in column.tolist()
+            ]
+            for name, column in self.frame.items()
+        ]
+        shown = pd.DataFrame(
+            dict(enumerate(columns)), index=self.frame.index.map(str), dtype=object
+        )
+        return shown.set_axis([str(name) for name in self.frame.columns], axis=1)
+
+
+def _cell(value: Any, digits: int) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Figures that are drawn only for the page: each a description, and the name of its function
+    in `_plots.report` with the arguments.
+    """
+
+    caption: str
+    figures: Sequence[tuple[str, str, tuple[Any, ...]]]
+
+
+@dataclass(frozen=True)
+class Code:
+    language: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    entries: Sequence[Finding]
+
+
+Block: TypeAlias = str | Table | Chart | Code | Findings
+Document: TypeAlias = dict[str, list[Block]]
+TITLE = "Mokken scale analysis"
+
+
+def document(analysis: Analysis) -> Document:
+    sections: Document = {
+        "Findings": [Findings(findings(analysis))],
+        "Data": list(_data(analysis)),
+        "Item selection": list(_selection(analysis)),
+    }
+    sections |= {f"Scale {s.number}": list(_scale(s, analysis.lowerbound)) for s in analysis.scales}
+    sections["Reproducing this"] = [
+        Code("Python", analysis.python_code),
+        Code("R", analysis.r_code),
+    ]
+    return sections
+
+
+def _data(a: Analysis) -> Iterator[Block]:
+    yield from a.notes
+    yield Table("Missing answers, means and score counts, in all rows", a.data.items, 2)
+    if a.data.descriptions:
+        yield Table(
+            "Questions", pd.Series(dict(a.data.descriptions)).to_frame("question"), detail=True
+        )
+    if a.data.outliers is not None and len(a.data.outliers):
+        caption = f"Respondents with more than {a.data.fence:g} Guttman errors, by row index"
+        caption += " (the highest 1,000)" * (len(a.data.outliers) > 1000)
+        yield Table(caption, a.data.outliers.head(1000).to_frame("Guttman errors"), detail=True)
+
+
+def _selection(a: Analysis) -> Iterator[Block]:
+    order = np.argsort(a.partition.replace(0, len(a.partition) + 1).to_numpy(), kind="stable")
+    sweep, Hij = a.sweep.iloc[order], a.scalability.Hij.iloc[order, order]
+    yield Chart(
+        "Each item's scale at each lower bound. A blank means unscalable, and the chosen bound is "
+        "framed.",
+        [("The scales at each lower bound", "sweep_chart", (sweep, a.lowerbound))],
+    )
+    yield Table(
+        "Scales at each lower bound (0 = unscalable)",
+        sweep.rename(columns="{:g}".format),
+        detail=True,
+    )
+    yield Chart(
+        "Hij of every pair of items, with the scales framed.",
+        [("A heat map of Hij", "heat_map", (Hij, a.partition.iloc[order]))],
+    )
+    yield Table("Hij", Hij, 2, detail=True)
+    if len(a.unscalable):
+        yield Table("Why items fit no scale", a.unscalable.to_frame("reason"))
+
+
+def _levels(caption: str, summary: Any) -> Iterator[Table]:
+    """A summary of violations: one table, or one per level."""
+    for level, table in summary.items() if isinstance(summary, Named) else [("", summary)]:
+        where = {"": "", "Level.1": ", people", "Level.2": ", clusters"}[level]
+        yield Table(caption + where, table, 2, other_digits={"sum/#ac": 4, "crit": 0})
+
+
+def _scale(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
+    h = scale.scalability
+    assert h.ci_Hi is not None
+    assert h.ci_H is not None
+    items = pd.DataFrame({"H": h.Hi, "se": h.se_Hi}).join(h.ci_Hi)
+    whole = pd.DataFrame([[h.H, h.se_H, *h.ci_H]], index=["(scale)"], columns=items.columns)
+    yield Table("Scalability, with 95% intervals", pd.concat([items, whole]))
+    yield Chart(
+        "Hi and H with 95% intervals. The dashed line is the lower bound.",
+        [(f"Hi of {names(scale.items)}", "interval_plot", (pd.concat([items, whole]), bound))],
+    )
+    tables: dict[str, Callable[[Any], Iterator[Block]]] = {
+        "monotonicity": _monotonicity,
+        "local_dependence": _local_dependence,
+        "ordering": _ordering,
+        "reliability": _reliability,
+        "norms": _norms,
+        "groups": _groups,
+        "clusters": _clusters,
+    }
+    for check, blocks in tables.items():
+        if check in scale.not_evaluated:
+            yield f"{CHECKS[check]}: not evaluated. {scale.not_evaluated[check]}"
+        elif scale[check] is not None:
+            yield from blocks(scale[check])
+
+
+def _monotonicity(result: Any) -> Iterator[Block]:
+    yield from _levels("Monotonicity", result.summary())
+    yield Chart(
+        "Item curves with 95% bands. Each should rise with the rest score.",
+        [
+            (f"The curves of {item}", "item_curves", (result.Level_1, item))
+            for item in result.I_labels
+        ],
+    )
+
+
+def _local_dependence(result: Any) -> Iterator[Block]:
+    if pairs := flagged_pairs(result):
+        table = (
+            pd.DataFrame(pairs, columns=["item", "with", "dependence"])
+            .set_index("item")
+            .rename_axis(None)
+        )
+        yield Table("Local dependence: flagged pairs", table)
+    for name, values in result.Index[0].items():
+        yield Table(f"Local dependence: index {name}", pd.DataFrame(values), 2, detail=True)
+
+
+def _ordering(result: Any) -> Iterator[Block]:
+    yield from _levels(
+        f"Item ordering, easiest first (HT = {result.HT:.3f})", result.summary().item_summary
+    )
+    yield Table(
+        "Item ordering: conflicting items at each step of removal",
+        result.violations,
+        0,
+        detail=True,
+    )
+
+
+def _reliability(result: Any) -> Iterator[Block]:
+    row = {"MS": result.MS, "lambda-2": result.lambda_2, "alpha": result.alpha}
+    yield Table("Reliability", pd.DataFrame(row, index=["sum score"]))
+
+
+def _norms(result: Any) -> Iterator[Block]:
+    columns = ["estimate", "se", "Lower", "Upper"]
+    moments = pd.DataFrame(
+        np.vstack([result.mean, result.sd]), index=["mean", "sd"], columns=columns
+    )
+    yield Table("Norms of the sum score, with 95% intervals", moments, 2)
+    norms = partial(Table, digits=2, detail=True)
+    yield norms("Norms: percentile rank of each sum score", result.perc.set_axis(columns, axis=1))
+    yield norms("Norms: z score of each sum score", result.z.set_axis(columns, axis=1))
+    yield norms("Norms: boundaries between stanines", result.sta9.set_axis(columns, axis=1))
+
+
+def _groups(result: Any) -> Iterator[Block]:
+    yield Table(
+        f"H by group (T = {result.T:.2f}, df = {result.df}, p = {result.p_value:.3f})",
+        result.groups,
+    )
+    yield Table("Tests of equal Hi across groups", result.items)
+
+
+def _clusters(result: Any) -> Iterator[Block]:
+    yield Table("Intraclass correlation of the scale", result.scaleICC.set_axis(["mean score"]))
+    yield Table(
+        "Intraclass correlations of the items",
+        result.itemICC.set_index("Item").rename_axis(None),
+        detail=True,
+    )

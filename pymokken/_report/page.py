@@ -1,0 +1,102 @@
+"""The report as one HTML file, with its style and figures inside and no scripts."""
+
+from __future__ import annotations
+
+import base64
+from html import escape
+from importlib import resources
+from itertools import groupby
+
+from .._resampling import with_progress
+from .._version import __version__
+from .document import TITLE, Block, Chart, Code, Document, Findings, Table
+from .findings import CAUTION, GOOD, SKIPPED
+from .text import printable
+
+_MARKS = {
+    GOOD: ("good", "✓", "fine"),
+    CAUTION: ("caution", "!", "caution"),
+    SKIPPED: ("skipped", "\u2013", "not evaluated"),
+}
+
+
+def render(document: Document) -> str:
+    style = (resources.files(__package__) / "page.css").read_text(encoding="utf-8")
+    links = "".join(f'<a href="#s{k}">{escape(heading)}</a>' for k, heading in enumerate(document))
+    sections = "".join(
+        f'<section id="s{k}"><h2>{escape(heading)}</h2>{"".join(map(_block, blocks))}</section>\n'
+        for k, (heading, blocks) in enumerate(with_progress(document.items(), "Drawing", None))
+    )
+    return printable(
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{TITLE}</title><style>{style}</style></head>\n"
+        f"<body><header><h1>{TITLE}</h1><nav>{links}</nav></header>\n<main>{sections}</main>"
+        f"<footer>Made with pymokken {__version__}. Folded tables print only when "
+        f"opened.</footer></body></html>\n"
+    )
+
+
+def framed(page: str) -> str:
+    """The page inside a notebook, whose style it must not touch."""
+    return f'<iframe srcdoc="{escape(page)}" style="width:100%;height:40em;border:0"></iframe>'
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Findings):
+        return _findings(block)
+    if isinstance(block, Table):
+        return _table(block)
+    if isinstance(block, Chart):
+        return _chart(block)
+    if isinstance(block, Code):
+        return f"<h3>{block.language}</h3><pre><code>{escape(block.text)}</code></pre>"
+    return f'<p class="note">{escape(block)}</p>'
+
+
+def _findings(block: Findings) -> str:
+    parts = []
+    for about, entries in groupby(block.entries, key=lambda entry: entry.about):
+        parts.append(f'<div class="findings"><h3>{escape(about)}</h3>')
+        for entry in entries:
+            kind, mark, word = _MARKS.get(entry.verdict, ("fact", "i", "note"))
+            parts.append(
+                '<div class="finding">'
+                f'<span class="mark {kind}" role="img" aria-label="{word}">{mark}</span>'
+                f"<p><b>{escape(entry.topic)}.</b> {escape(entry.finding)}</p>"
+                f'<p class="rule">{escape(entry.rule)}</p></div>'
+            )
+        parts.append("</div>")
+    return "".join(parts)
+
+
+def _table(block: Table) -> str:
+    cells = block.cells()
+    kinds = ["" if dtype.kind in "biuf" else ' class="words"' for dtype in block.frame.dtypes]
+    head = "".join(
+        f'<th scope="col"{kind}>{escape(str(name))}</th>'
+        for name, kind in zip(cells, kinds, strict=True)
+    )
+    rows = "".join(
+        f'<tr><th scope="row">{escape(name)}</th>'
+        + "".join(f"<td{kind}>{escape(cell)}</td>" for cell, kind in zip(row, kinds, strict=True))
+        + "</tr>"
+        for name, *row in cells.itertuples()
+    )
+    table = f"<table><thead><tr><td></td>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    table = f'<div class="scroll">{table}</div>'
+    if block.detail:
+        return f"<details><summary>{escape(block.caption)}</summary>{table}</details>"
+    return f'<div class="table"><h3>{escape(block.caption)}</h3>{table}</div>'
+
+
+def _chart(block: Chart) -> str:
+    from .._plots import report
+
+    images = "".join(
+        f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,'
+        f'{base64.b64encode(report.as_svg(function, *arguments)).decode()}">'
+        for description, function, arguments in block.figures
+    )
+    kind, caption = "many" if len(block.figures) > 1 else "one", escape(block.caption)
+    return f'<figure><figcaption>{caption}</figcaption><div class="{kind}">{images}</div></figure>'

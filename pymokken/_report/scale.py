@@ -1,0 +1,95 @@
+"""Every check of one scale. One that the data cannot support gives its reason instead."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from .._core.rest_scores import default_minsize
+from .._errors import MokkenError
+from .._result import Named
+from .._stats.association import check_ca
+from .._stats.intraclass import ICC
+from .._stats.monotonicity import check_monotonicity
+from .._stats.norms import check_norms
+from .._stats.ordering import check_iio
+from .._stats.reliability import check_reliability
+from .._stats.robustness import robustness
+from .._stats.scalability import coefH
+from .._stats.scale_test import scale_strength
+from .result import ScaleAnalysis
+from .study import Study
+
+_ONE_GROUP = "The rest scores form only one group of the required size. A smaller minsize may help."
+
+
+def analyze_scale(
+    study: Study, number: int, items: list[str], missing: str, minsize: int | None
+) -> ScaleAnalysis:
+    scores = study.items[items]
+    complete = scores.notna().all(axis=1).to_numpy()
+    X = scores[complete]
+    clusters = study.arguments("level_two_var", rows=complete)
+
+    def require(n_items: int, grouped: bool = False) -> None:
+        if len(items) < n_items:
+            raise MokkenError(f"It needs {n_items} items or more, and this scale has {len(items)}.")
+        if grouped and len(X) < 2 * (size := minsize or default_minsize(len(X))):
+            raise MokkenError(
+                f"It needs two groups of {size} people, and there are {len(X)}. A smaller minsize "
+                f"would allow it."
+            )
+
+    def monotonicity() -> Any:
+        require(2, grouped=True)
+        found = check_monotonicity(X, minsize=minsize, **clusters)
+        if found._groups.count.max() < 2:
+            raise MokkenError(_ONE_GROUP)
+        return found
+
+    def local_dependence() -> Any:
+        require(4)
+        if len(X) < 50:
+            raise MokkenError(f"It needs 50 people or more, and there are {len(X)}.")
+        return check_ca(X)
+
+    def ordering() -> Any:
+        require(3, grouped=True)
+        found = check_iio(X, minsize=minsize, **clusters)
+        if found._checks.groups.count.max() < 2:
+            raise MokkenError(_ONE_GROUP)
+        return found
+
+    checks: dict[str, Callable[[], Any]] = {
+        "monotonicity": monotonicity,
+        "local_dependence": local_dependence,
+        "ordering": ordering,
+        "reliability": lambda: check_reliability(X, irc=True),
+        "norms": lambda: check_norms(X.sum(axis=1)),
+    }
+    if "group_var" in study.variables:
+        checks["groups"] = lambda: robustness(
+            X, **study.arguments("group_var", rows=complete), **clusters
+        )
+    if clusters:
+        cluster = clusters["level_two_var"].astype(str).agg("/".join, axis=1).rename("(cluster)")
+        checks["clusters"] = lambda: ICC(pd.concat([cluster, X], axis=1))
+    found, reasons = {}, {}
+    for name, check in checks.items():
+        try:
+            found[name] = check()
+        except MokkenError as error:
+            reasons[name] = str(error)
+    scalability = coefH(
+        scores, ci=0.95, missing=missing, **study.arguments("level_two_var", "weights")
+    )
+    return ScaleAnalysis(
+        number=number,
+        items=tuple(items),
+        strength=scale_strength(scalability.H),
+        scalability=scalability,
+        not_evaluated=Named(reasons),
+        **found,
+    )

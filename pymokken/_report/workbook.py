@@ -1,0 +1,81 @@
+"""The report as an Excel workbook: a sheet per section, with numbers at full precision."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .._files.raw import extra
+from .document import Block, Code, Document, Findings, Table
+from .text import printable
+
+
+def render(document: Document) -> bytes:
+    openpyxl = extra("openpyxl", "Writing an Excel workbook")
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for heading, blocks in document.items():
+        sheet = _Sheet(book.create_sheet(heading), openpyxl.styles)
+        for block in blocks:
+            sheet.add(block)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+class _Sheet:
+    def __init__(self, sheet: Any, styles: Any) -> None:
+        self.sheet, self.styles, self.row = sheet, styles, 0
+        sheet.column_dimensions["A"].width = 22
+        sheet.sheet_format.defaultColWidth = 11
+
+    def add(self, block: Block) -> None:
+        if isinstance(block, Findings):
+            self.line(["About", "Topic", "Verdict", "Finding", "Rule of thumb"], bold=True)
+            for entry in block.entries:
+                self.line(entry, wrap=True)
+            for column, width in zip("ABCDE", (10, 18, 14, 70, 60), strict=True):
+                self.sheet.column_dimensions[column].width = width
+        elif isinstance(block, Table):
+            self.line([block.caption], bold=True)
+            self.line(["", *map(str, block.frame.columns)], bold=True)
+            digits = [
+                0,
+                *(block.other_digits.get(str(name), block.digits) for name in block.frame.columns),
+            ]
+            for name, *values in block.frame.itertuples():
+                self.line([name if isinstance(name, int) else str(name), *values], digits=digits)
+        elif isinstance(block, Code):
+            self.line([block.language], bold=True)
+            for line in block.text.splitlines():
+                self.line([line])
+        elif isinstance(block, str):
+            self.line([block])
+        else:
+            return
+        self.row += 1
+
+    def line(
+        self,
+        values: Sequence[Any],
+        bold: bool = False,
+        wrap: bool = False,
+        digits: Sequence[int] = (),
+    ) -> None:
+        self.row += 1
+        for k, value in enumerate(values):
+            cell = self.sheet.cell(self.row, k + 1)
+            if isinstance(value, float) and math.isfinite(value):
+                cell.value, cell.number_format = value, f"0.{'0' * digits[k]}".rstrip(".")
+            elif isinstance(value, int):
+                cell.value = value
+            elif value == value and value != "":  # NaN stays empty
+                cell.value = printable(str(value))
+                # Text stays text, even if it starts with "=" and the user edits it.
+                cell.data_type, cell.quotePrefix = "s", cell.value[0] in "=+-@"
+            if bold:
+                cell.font = self.styles.Font(bold=True)
+            if wrap:
+                cell.alignment = self.styles.Alignment(wrap_text=True, vertical="top")
