@@ -28,6 +28,9 @@ if _TYPE_CHECKING:
     from ._stats.correlation_bounds import check_bounds as check_bounds
     from ._stats.intraclass import ICC as ICC
     from ._stats.intraclass import ICCResult as ICCResult
+    from ._stats.item_person import if_item_dropped as if_item_dropped
+    from ._stats.item_person import person_fit as person_fit
+    from ._stats.item_person import scale_scores as scale_scores
     from ._stats.lengthening import lengthening_factor as lengthening_factor
     from ._stats.lengthening import spearman_brown as spearman_brown
     from ._stats.lower_bounds import ReliabilityBoundsResult as ReliabilityBoundsResult
@@ -51,6 +54,8 @@ if _TYPE_CHECKING:
     from ._stats.patterns import response_patterns as response_patterns
     from ._stats.pmatrix import PMatrixResult as PMatrixResult
     from ._stats.pmatrix import check_pmatrix as check_pmatrix
+    from ._stats.pooling import PooledResult as PooledResult
+    from ._stats.pooling import pool_coefH as pool_coefH
     from ._stats.preparation import recode as recode
     from ._stats.preparation import twoway as twoway
     from ._stats.reliability import ReliabilityResult as ReliabilityResult
@@ -71,6 +76,8 @@ if _TYPE_CHECKING:
     from ._stats.selection import aisp as aisp
     from ._stats.simulation import SimulationResult as SimulationResult
     from ._stats.simulation import simulate as simulate
+    from ._stats.stability import StabilityResult as StabilityResult
+    from ._stats.stability import aisp_stability as aisp_stability
 
 _MODULES = {
     "_datasets": "data",
@@ -82,6 +89,7 @@ _MODULES = {
     "_stats.association": "AssociationResult check_ca",
     "_stats.correlation_bounds": "CorrelationBoundsResult check_bounds",
     "_stats.intraclass": "ICC ICCResult",
+    "_stats.item_person": "if_item_dropped person_fit scale_scores",
     "_stats.lengthening": "lengthening_factor spearman_brown",
     "_stats.lower_bounds": "ReliabilityBoundsResult reliability_bounds",
     "_stats.monotonicity": "MonotonicityResult check_monotonicity",
@@ -92,6 +100,7 @@ _MODULES = {
     "_stats.outliers": "ErrorsResult check_errors",
     "_stats.patterns": "PMatrices p_matrices response_patterns",
     "_stats.pmatrix": "PMatrixResult check_pmatrix",
+    "_stats.pooling": "PooledResult pool_coefH",
     "_stats.preparation": "recode twoway",
     "_stats.reliability": "ReliabilityResult check_reliability",
     "_stats.restscore": "RestscoreResult check_restscore",
@@ -101,6 +110,7 @@ _MODULES = {
     "_stats.search_steps": "SearchStepsResult aisp_steps",
     "_stats.selection": "aisp",
     "_stats.simulation": "SimulationResult simulate",
+    "_stats.stability": "StabilityResult aisp_stability",
 }
 __all__ = ["__version__", "check", *" ".join(_MODULES.values()).split()]
 

@@ -80,6 +80,12 @@ def as_frame(X: Any, name: str = "X") -> pd.DataFrame:
     )
 
 
+def labelled_frame(X: Any) -> pd.DataFrame:
+    """`as_frame`, with the labels of `column_labels`."""
+    frame = as_frame(X)
+    return frame.set_axis(list(column_labels(frame.columns)), axis=1)
+
+
 def as_columns(values: Any, name: str) -> pd.DataFrame:
     """One variable or several, given as a vector or a table, as a pandas frame."""
     if isinstance(values, pd.Series):

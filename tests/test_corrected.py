@@ -13,6 +13,7 @@ from pymokken._result import plain as as_json
 
 from . import plain
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*below the lower bound")
 X = plain.scores(5)
 PASSED = np.array([(s <= X).sum() for s in (1, 2, 3)])
 OWN_ORDER = (np.argsort(np.argsort(-PASSED.ravel())) + 1).reshape(PASSED.shape)

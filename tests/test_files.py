@@ -207,7 +207,7 @@ def test_excel(tmp_path):
         )
         book.sheets["Wave 1"]["A1"] = "A title"
     assert_clean(mk.read_scores(path))
-    with pd.ExcelWriter(path, mode="a") as book:
+    with pd.ExcelWriter(path, engine="openpyxl", mode="a") as book:
         in_words(AGREEMENT).to_excel(book, sheet_name="Wave 2", index=False)
     with pytest.raises(mk.MokkenError, match="several sheets.*'Wave 2'"):
         mk.read_scores(path)

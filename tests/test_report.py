@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import pymokken as mk
@@ -58,7 +59,12 @@ def test_what_the_data_cannot_support_is_not_evaluated():
     found = mk.analyze(X.iloc[:60, :2].assign(flat=2, nobody=np.nan))
     (scale,) = found.scales
     assert found.data.constant == ("flat", "nobody")
-    assert list(scale.not_evaluated) == ["monotonicity", "local_dependence", "ordering"]
+    assert list(scale.not_evaluated) == [
+        "monotonicity",
+        "local_dependence",
+        "ordering",
+        "if_dropped",
+    ]
     assert "two groups of 50 people" in scale.not_evaluated["monotonicity"]
     assert scale.reliability.alpha > 0
     assert "Not evaluated" in found.to_html()
@@ -170,3 +176,39 @@ def test_starting_loads_nothing_heavy():
         [sys.executable, "-m", "pymokken", "analyze", "absent.csv"], capture_output=True, text=True
     )
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+@pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
+def test_the_methods_beyond_r_from_the_command_line(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    items = plain.scores(n=400, noise=0.8).mask(rng.random((400, 5)) < 0.1)
+    w = rng.integers(1, 4, 400)
+    items.assign(w=w, who=[f"=p{k}" for k in range(400)]).to_csv("scores.csv", index=False)
+    options = (
+        "--missing pairwise --weights w --search exact --bootstrap 20 --imputations 3 --seed 2"
+    )
+    outputs = "--persons persons.csv --id who --format json -o report.html"
+    assert main(["analyze", "scores.csv", *options.split(), *outputs.split()]) == 0
+    found, scope = json.loads(capsys.readouterr().out), {}
+    (scale,) = found["scales"]
+    assert scale["scalability"]["H"] == pytest.approx(plain.coefficients(items, w)[-1])
+    assert (
+        found["optimality"]["1"]["proven"],
+        found["stability"]["n_boot"],
+        scale["pooled"]["n_imputations"],
+    ) == (True, 20, 3)
+    assert list(scale["if_dropped"]) == list("abcde")
+    persons = pd.read_csv("persons.csv")
+    np.testing.assert_array_equal(persons["scale 1"], items.sum(axis=1, skipna=False))
+    assert persons["who"][0] == "'=p0"
+    exec(found["python_code"], scope)
+    assert scope["result"].to_dict()["scales"] == found["scales"]
+    assert scope["result"].persons.index[0] == "=p0"
+
+
+@pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
+def test_the_code_does_not_claim_a_file_for_scores_that_were_changed(file):
+    read = mk.read_scores(file[0], "b:d")
+    assert "read_scores" in mk.analyze(read).python_code
+    assert "read_scores" not in mk.analyze(read.iloc[1:]).python_code

@@ -42,6 +42,9 @@ RESULTS = {
     "steps": lambda: mk.aisp_steps(X, 0.45),
     "P matrices": lambda: mk.p_matrices(X),
     "simulation": lambda: mk.simulate(5, [0, 1], rng=0),
+    "pairwise": lambda: mk.coefH(X.mask(np.eye(300, 5, dtype=bool)), missing="pairwise"),
+    "pooled": lambda: mk.pool_coefH([X, X]),
+    "stability": lambda: mk.aisp_stability(X, n_boot=5),
     "ICC": lambda: mk.ICC(np.column_stack([CLUSTERS, X])),
 }
 

@@ -24,6 +24,7 @@ def test_a_start_set_by_label_or_position_starts_the_first_scale():
     assert by_label.equals(mk.aisp(X, StartSet=[6, 8]))
 
 
+@pytest.mark.filterwarnings("ignore:.*below the lower bound")
 def test_a_start_set_that_is_no_scale_is_used_with_a_warning():
     with pytest.warns(mk.MokkenWarning, match="do not form a scale"):
         scales = mk.aisp(X, StartSet=["a", "other_a"])

@@ -64,6 +64,14 @@ ROWS = [
         1,
         lambda: standard_data(80),
     ),
+    Row("aisp_stability, 1,000 resamples", "for (k in 1:5) aisp(X)", mk.aisp_stability, 1),
+    Row(
+        "aisp exact, acl 1-50",
+        "for (k in 1:10) aisp(X, search = 'ga')",
+        lambda X: mk.aisp(X, search="exact"),
+        1,
+        lambda: mk.data("acl").iloc[:, :50],
+    ),
 ]
 
 

@@ -4,6 +4,7 @@ import sys
 from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
 import pymokken as mk
 from pymokken._resampling import replicate
@@ -44,7 +45,83 @@ def robustness_table(replications=4000):
     return "\n".join(lines), holds
 
 
-STUDIES = {"robustness": robustness_table}
+def _from_the_true_model(model, X, rng):
+    """An ideal imputation: the trait from its posterior, then the answers from the trait."""
+    grid = np.linspace(-5, 5, 81)
+    passing = expit(grid[:, None, None] * model.slopes - model.offsets)
+    chances = -np.diff(
+        np.pad(passing, ((0, 0), (0, 0), (1, 1)), constant_values=((0, 0), (0, 0), (1, 0)))
+    )
+    given, scores = ~np.isnan(X), np.nan_to_num(X).astype(int)
+    logs = (np.log(chances)[:, np.arange(X.shape[1]), scores] * given).sum(axis=2).T - grid**2 / 2
+    for _ in range(IMPUTATIONS):
+        trait = (logs + rng.gumbel(size=logs.shape)).argmax(axis=1)
+        yield np.where(given, X, (rng.random((*X.shape, 1)) < passing[trait]).sum(axis=2))
+
+
+IMPUTATIONS = 10
+MISSING_METHODS = {
+    "pairwise": lambda X, *_: mk.coefH(X, ci=0.95, missing="pairwise"),
+    "listwise": lambda X, *_: mk.coefH(X, ci=0.95, missing="listwise"),
+    "pooled, `twoway` as in R": lambda X, _, rng: mk.pool_coefH(mk.twoway(X, IMPUTATIONS, rng=rng)),
+    "pooled, `twoway` corrected": lambda X, _, rng: mk.pool_coefH(
+        mk.twoway(X, IMPUTATIONS, rng=rng, corrected=True)
+    ),
+    "pooled, imputed from the true model": lambda X, model, rng: mk.pool_coefH(
+        list(_from_the_true_model(model, X, rng))
+    ),
+}
+
+
+def population_H(model):
+    """Each Hi and then H, by quadrature."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(101)
+    passing = expit(nodes[:, None, None] * model.slopes - model.offsets)
+    weights, means = weights / weights.sum(), passing.sum(axis=2)
+    p, mean = np.tensordot(weights, passing, 1), weights @ means
+    other = 1 - np.eye(len(p))
+    cov = ((means.T * weights) @ means - np.outer(mean, mean)) * other
+    most = (np.minimum.outer(p, p).sum(axis=(1, 3)) - np.outer(mean, mean)) * other
+    return np.append(cov.sum(axis=1) / most.sum(axis=1), cov.sum() / most.sum())
+
+
+def _with_gaps(model, methods, truth, _, rng):
+    X = model.draw(1000, rng)[1]
+    X = np.where(rng.random(X.shape) < 0.2, np.nan, X)
+    X = X[~np.isnan(X).all(axis=1)]
+    rows = []
+    for name in methods:
+        found = MISSING_METHODS[name](X, model, rng)
+        lower, upper = np.vstack([found.ci_Hi, found.ci_H]).T
+        covered = (lower <= truth) & (truth <= upper)
+        rows.append([found.H - truth[-1], found.se_H, covered[-1], covered[:-1].mean()])
+    return rows
+
+
+def missing_data(kind, methods, replications, n_jobs=None):
+    """Per method: the bias of H, its mean standard error, and the coverage of H and of the Hi."""
+    work = partial(_with_gaps, MODELS[kind], methods, population_H(MODELS[kind]))
+    return np.mean(replicate(work, range(replications), np.random.default_rng(41), n_jobs), axis=0)
+
+
+def missing_data_table(replications=2000):
+    lines = [
+        "| Items | Method | Bias of H | Mean se | H covered | Hi covered |",
+        "|---|---|--:|--:|--:|--:|",
+    ]
+    holds = True
+    for kind, model in MODELS.items():
+        found = missing_data(kind, list(MISSING_METHODS), replications, n_jobs=-1)
+        for method, (bias, se, scale, items) in zip(MISSING_METHODS, found, strict=True):
+            label = f"{kind}, H = {population_H(model)[-1]:.3f}"
+            lines.append(
+                f"| {label} | {method} | {bias:+.3f} | {se:.3f} | {scale:.1%} | {items:.1%} |"
+            )
+        holds &= all(0.93 <= coverage <= 0.97 for coverage in found[0, 2:])
+    return "\n".join(lines), holds
+
+
+STUDIES = {"robustness": robustness_table, "missing data": missing_data_table}
 
 if __name__ == "__main__":
     verdicts = []

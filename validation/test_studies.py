@@ -13,3 +13,9 @@ def margin(replications):
 def test_robustness_holds_its_level():
     rates = studies.robustness_level("5 categories", (200, 400, 800), 600)
     assert rates == pytest.approx(0.05, abs=margin(600))
+
+
+def test_pairwise_intervals_cover():
+    bias, se, *coverage = studies.missing_data("5 categories", ["pairwise"], 400)[0]
+    assert coverage == pytest.approx([0.95, 0.95], abs=margin(400))
+    assert abs(bias) < 3.5 * se / np.sqrt(400)

@@ -5,17 +5,33 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 import pandas as pd
 
 import pymokken as mk
 
 from .._errors import MokkenError, collected, quiet
+from .._files.cells import trimmed
 from .._files.columns import named_columns
+from .._files.output import check_target, write_whole
+from .._files.scores import SOURCE, stamp
 from .._report.result import checked_output
 from .._report.text import printable
 
 _READING = ("missing_codes", "order", "sheet", "header", "encoding", "sep")
+_SETTINGS = (
+    "sweep",
+    "values",
+    "missing",
+    "minsize",
+    "n_imputations",
+    "search",
+    "time_limit",
+    "n_boot",
+    "rng",
+    "n_jobs",
+)
 
 
 @quiet()  # what was set aside or scored is in the frame's notes
@@ -34,10 +50,10 @@ def _scores(options: Namespace, keep: list[str]) -> tuple[pd.DataFrame, object]:
     data = mk.data(options.example)
     names = list(data.columns)
     items = names[:25] if options.items is None else named_columns(options.items, names, "--items")
-    keep = named_columns(keep, names, "--group or --cluster")
+    keep = named_columns(keep, names, "An option")
     others = keep + named_columns(options.exclude or [], names, "--exclude")
     X = data[[item for item in items if item not in others] + keep]
-    X.attrs = {"source": {"example": options.example, "columns": list(X.columns)}}
+    X.attrs = {SOURCE: {"example": options.example, "columns": list(X.columns), "stamp": stamp(X)}}
     return X, options.reverse or [
         item for item in data.attrs.get("reversed", ()) if item in X
     ] or None
@@ -46,11 +62,32 @@ def _scores(options: Namespace, keep: list[str]) -> tuple[pd.DataFrame, object]:
 def analyze(options: Namespace) -> int:
     if options.output is not None:
         checked_output(options.output, options.file)
-    variables = {"group_var": options.group, "level_two_var": options.cluster}
-    X, reverse = _scores(options, [name for name in variables.values() if name is not None])
-    settings = {name: getattr(options, name) for name in ("sweep", "values", "missing", "minsize")}
+    if options.persons is not None:
+        check_target(Path(options.persons), options.file and Path(options.file))
+        if not options.persons.lower().endswith(".csv"):
+            raise MokkenError(
+                f"--persons writes CSV, and {options.persons} has another ending. Use .csv."
+            )
+    variables = {
+        "group_var": options.group,
+        "level_two_var": options.cluster,
+        "weights": options.weights,
+    }
+    X, reverse = _scores(
+        options, [name for name in (*variables.values(), options.id) if name is not None]
+    )
+    if options.id is not None:
+        name = X.columns[-1]  # kept columns come last
+        X = X.set_index(name)
+        X.attrs[SOURCE] = {**X.attrs[SOURCE], "index": name, "stamp": stamp(X)}
+    settings = {name: getattr(options, name) for name in _SETTINGS}
     given = {name: value for name, value in (settings | variables).items() if value is not None}
     result = mk.analyze(X, options.lowerbound, reverse=reverse, **given)
+    if options.persons is not None:
+        table = result._for_reading(result.persons).rename(index=_as_text)
+        write_whole(
+            Path(options.persons), table.to_csv(float_format="%.15g").encode("utf-8-sig", "replace")
+        )
     if options.output is not None:
         result.save(options.output)
         print(
@@ -62,6 +99,12 @@ def analyze(options: Namespace) -> int:
     elif options.output is None:
         print(result.to_text())
     return 0
+
+
+def _as_text(identifier: object) -> str:
+    """A person's name in a form that no spreadsheet takes for a formula."""
+    text = trimmed(identifier)
+    return f"'{text}" if isinstance(identifier, str) and text[:1] in tuple("=+-@") else text
 
 
 def crosscheck(options: Namespace) -> int:

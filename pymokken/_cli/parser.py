@@ -96,11 +96,42 @@ def _add_analyze(commands: Any) -> None:
     add("--group", metavar="COLUMN", help="compare H across this column's groups")
     add(
         "--missing",
-        choices=("listwise", "error"),
+        choices=("listwise", "pairwise", "error"),
         default="listwise",
         help="how to treat incomplete rows (default listwise)",
     )
     add("--minsize", type=int, metavar="N", help="the smallest rest-score group")
+    add("--weights", metavar="COLUMN", help="sampling weights, for H and the selection")
+    add(
+        "--imputations",
+        type=int,
+        dest="n_imputations",
+        metavar="M",
+        help="also pool H over M two-way imputations",
+    )
+    add(
+        "--search",
+        choices=("normal", "ga", "exact"),
+        help="how to select the scales (default normal)",
+    )
+    add("--time-limit", type=float, metavar="SECONDS", help="for the exact search (default 60)")
+    add(
+        "--bootstrap",
+        type=int,
+        dest="n_boot",
+        metavar="B",
+        help="show the stability of the scales in B resamples",
+    )
+    add(
+        "--seed",
+        type=int,
+        dest="rng",
+        metavar="SEED",
+        help="for resampling, imputation and the genetic search",
+    )
+    add("--jobs", type=int, dest="n_jobs", metavar="N", help="the number of workers for resampling")
+    add("--persons", metavar="FILE.csv", help="write each person's sum scores and fit")
+    add("--id", metavar="COLUMN", help="the column that names the persons")
 
 
 def _add_crosscheck(commands: Any) -> None:

@@ -36,6 +36,11 @@ def mu(cov: np.ndarray, order: int) -> float:
     return float(ratio(nested * largest, cov.sum()))
 
 
+def from_true_variances(cov: np.ndarray, n: int, within_items: float) -> float:
+    """True over observed variance, given the items' own true variances, summed, with divisor N."""
+    return float(ratio(off_diagonal(cov).sum() + within_items * n / (n - 1), cov.sum()))
+
+
 def item_rest_correlations(cov: np.ndarray) -> np.ndarray:
     own, with_total = cov.diagonal(), cov.sum(axis=1)
     rest = cov.sum() - 2 * with_total + own

@@ -87,3 +87,15 @@ def z_against(
     gap = 1 - np.asarray(estimate)
     with np.errstate(divide="ignore", invalid="ignore"):
         return (np.log1p(-bound) - np.log(gap)) * gap / se
+
+
+def rubin(estimates: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Pool the rows by Rubin's (1987) rules: the estimate, its standard error, its degrees of
+    freedom, and the share of its variance that is due to the missing values.
+    """
+    count = len(estimates)
+    # Measured from the first row, identical estimates have a variance of exactly 0.
+    between = (1 + 1 / count) * (estimates - estimates[0]).var(axis=0, ddof=1)
+    total = variances.mean(axis=0) + between
+    share = between / np.where(total > 0, total, 1)
+    return estimates.mean(axis=0), np.sqrt(total), ratio(count - 1, share**2), share

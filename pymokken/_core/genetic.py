@@ -38,6 +38,17 @@ def genetic_search(rule: ScaleRule, settings: Evolution, rng: np.random.Generato
     return parents[0]
 
 
+def good_scale(rule: ScaleRule, free: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The largest of a few dozen scales grown among the ``free`` items; empty if none starts."""
+    free = np.tile(free, (48, 1))
+    members = _repair(
+        rule, free & (rng.random(free.shape) < np.linspace(0, 1, len(free))[:, None]), rng
+    )
+    _seed(rule, members, free, rng)
+    members = _extend(rule, members, free, rng)
+    return members[members.sum(axis=1).argmax()]
+
+
 def _fittest(population: np.ndarray, size: int) -> tuple[np.ndarray, tuple[int, ...]]:
     """The best distinct partitions, renumbered by length, and the lengths in the very best.
 

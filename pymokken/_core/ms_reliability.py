@@ -10,19 +10,21 @@ from __future__ import annotations
 import numpy as np
 
 from .r_arithmetic import ratio
-from .sample import Sample
 
 
-def ms_within_items(sample: Sample) -> float:
-    """The estimated true-score variances of the items, summed, with divisor N."""
-    popularity = sample.passed.ravel()
+def ms_within_items(both: np.ndarray, n: int, m: int) -> float:
+    """The estimated true-score variances of the items, summed, with divisor N.
+
+    ``both`` counts who passes each two steps, of items with ``m`` steps each.
+    """
+    popularity = both.diagonal()
     order = np.argsort(popularity, kind="stable")
-    order = order[(popularity[order] > 0) & (popularity[order] < sample.n)]
+    order = order[(popularity[order] > 0) & (popularity[order] < n)]
     if not len(order):
         return 0.0
-    item, p = order // sample.m, popularity[order] / sample.n
+    item, p = order // m, popularity[order] / n
     same_item = item[:, None] == item
-    joint = np.where(same_item, 0, sample.step_products()[np.ix_(order, order)] / sample.n)
+    joint = np.where(same_item, 0, both[np.ix_(order, order)] / n)
 
     # Equally popular steps are interchangeable, so their observed proportions are averaged.
     _, starts, level, ties = np.unique(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .r_arithmetic import ratio
 from .r_random import RStream
 from .sample import Sample, row_blocks
 
@@ -33,9 +34,38 @@ def guttman_errors(sample: Sample) -> np.ndarray:
         jitter = -0.001 + 0.002 * stream.random(count * len(passed)).reshape(count, -1)
         sequence = np.argsort(-(passed + jitter), axis=1, kind="stable")
         ranks += np.bincount(sequence.ravel(), np.tile(np.arange(len(passed)), count))
-    by_score = np.cumsum(np.pad(ranks.reshape(sample.n_items, sample.m), ((0, 0), (1, 0))), axis=1)
-    least = sample.total * (sample.total - 1.0) / 2
-    return np.rint((person_sums(sample, by_score) - orders * least) / orders).astype(np.int64)
+    errors = person_sums(sample, _by_score(ranks, sample.m)) - orders * _least_ranks(sample.total)
+    return np.rint(errors / orders).astype(np.int64)
+
+
+def _by_score(ranks: np.ndarray, m: int) -> np.ndarray:
+    """The sum of the ranks of the steps that each score passes: [item, score]."""
+    return np.cumsum(np.pad(ranks.reshape(-1, m), ((0, 0), (1, 0))), axis=1)
+
+
+def _least_ranks(total: np.ndarray) -> np.ndarray:
+    return total * (total - 1.0) / 2
+
+
+def normed_errors(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """Guttman errors with ties counting half, and those over the most that the sum score allows
+    (Emons, 2008). The most is found by dynamic programming over the items.
+    """
+    falling = np.sort(-sample.passed.ravel())
+    first, after = (
+        np.searchsorted(falling, -sample.passed.ravel(), side) for side in ("left", "right")
+    )
+    by_score = _by_score((first + after - 1) / 2, sample.m)
+    most = np.zeros(1)
+    for ranks in by_score:
+        grown = np.full(len(most) + sample.m, -np.inf)
+        for score, rank in enumerate(ranks):
+            reach = grown[score : score + len(most)]
+            np.maximum(reach, most + rank, out=reach)
+        most = grown
+    least = _least_ranks(sample.total)
+    errors = person_sums(sample, by_score) - least
+    return errors, ratio(errors, most[sample.total] - least)
 
 
 def rarity_scores(sample: Sample, corrected: bool) -> np.ndarray:

@@ -33,6 +33,3 @@ class ScaleRule:
     def sums(self, members: np.ndarray) -> np.ndarray:
         """Every item's sums with each set in ``members[set, item]``."""
         return (members @ self.terms.reshape(self.n_items, -1)).reshape(len(members), 4, -1)
-
-    def holds(self, members: np.ndarray) -> bool:
-        return bool(members.sum() >= 2 and self.passes(self.sums(members[None]))[0, members].all())

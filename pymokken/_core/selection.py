@@ -88,6 +88,7 @@ class Selection:
     steps: list[Step] = field(default_factory=list)
     final_tests: list[float] = field(default_factory=list)  # per scale, when it closed
     start_faults: list[str] = field(default_factory=list)  # of "pairs" and "bound"
+    sunk: list[tuple[int, float]] = field(default_factory=list)  # members whose Hi ends too low
     quirk: bool = False  # whether a rule of R's that the definition lacks came into play
 
     def growth(self) -> Iterator[tuple[Step, list[int]]]:
@@ -224,6 +225,8 @@ def _grow(
         found.quirk |= len(entering) > 1
         entering = entering[:1] if corrected else entering
     found.final_tests.append(tests)
+    sunk = (found.scales == scale) & (cov_with < (bound - _CLOSE) * ceiling_with)
+    found.sunk += [(i, cov_with[i] / ceiling_with[i]) for i in np.flatnonzero(sunk).tolist()]
 
 
 def _best(

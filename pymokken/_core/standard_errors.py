@@ -148,6 +148,13 @@ class Precision:
         cov = delta_variance(derivatives, sample.n, width, sample.clusters, full=True)
         return cov[:-1, :-1], float(cov[-1, -1])
 
+    def Hi_and_H(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each Hi and then H, and their standard errors."""
+        cov_Hi, var_H = self.cov_Hi_and_H()
+        return np.append(self.moments.Hi, self.moments.H), standard_error(
+            np.append(cov_Hi.diagonal(), var_H)
+        )
+
     def item_in(self, item: int, partners: np.ndarray) -> tuple[float, float]:
         """Hi of ``item`` in a scale with ``partners``, and its standard error."""
         E = self._expected[item, partners].sum(keepdims=True)

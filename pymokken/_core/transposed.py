@@ -40,3 +40,16 @@ def HTB(x: np.ndarray, cluster: np.ndarray) -> float:
     """HT between different items of the same cluster (Koopman & Braeken, 2024)."""
     left, right = np.nonzero((cluster[:, None] == cluster) & ~np.eye(len(cluster), dtype=bool))
     return float(ratio(*_cross_products(x, left, right))) if len(left) else np.nan
+
+
+def person_H(x: np.ndarray) -> np.ndarray:
+    """Each person's Hi in the transposed data; NaN for one whose scores are all the same."""
+    blocks = list(row_blocks(x.shape[1], len(x)))
+
+    def both(rows: slice) -> np.ndarray:
+        u = _centred(x[:, rows])
+        return np.array([u, np.sort(u, axis=0)])
+
+    sums = sum(both(rows).sum(axis=2, keepdims=True) for rows in blocks)
+    parts = [(u * (sums - u)).sum(axis=1) for u in map(both, blocks)]
+    return ratio(*np.hstack(parts))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from .columns import Column, choose_items, named_columns
 from .formats import read_table
 from .raw import RawTable
 from .scoring import score_columns
+
+SOURCE = "pymokken.source"  # the entry of attrs that says how a frame was read
 
 
 def read_scores(
@@ -121,12 +124,19 @@ def read_scores(
             name: table.descriptions[name] for name in scores if name in table.descriptions
         },
         "notes": notes,
-        "source": {
+        SOURCE: {
             "path": os.fspath(path),
+            "stamp": stamp(frame),
             **{k: _literal(v) for k, v in given.items() if v is not None},
         },
     }
     return frame
+
+
+def stamp(frame: pd.DataFrame) -> str:
+    """A checksum. pandas hands ``attrs`` on to derived frames, which are no longer the file."""
+    rows = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    return hashlib.sha256(rows.tobytes() + repr(list(frame.columns)).encode()).hexdigest()[:16]
 
 
 def _answers(given: Any) -> list[float | str]:

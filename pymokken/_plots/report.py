@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._report.text import printable
+from .._stats._labels import by_scale
 from .checks import monotonicity_panels
 from .grid import draw, new_figure, wrapped
 
@@ -102,7 +103,9 @@ def heat_map(
     low: float = -1,
     managed: bool = False,
 ) -> Figure:
-    """A value per pair of items, which must be sorted by scale."""
+    """A value per pair of items, with each scale's items together and framed."""
+    order = by_scale(scales)
+    values, scales = values.iloc[order, order], scales.iloc[order]
     count = min(len(values), _MOST_LABELS)
     cell = 0.42 if count <= 12 else 0.27 if count <= 30 else 0.14
     labels = _short(values.index) if len(values) <= _MOST_LABELS else []
@@ -147,6 +150,10 @@ def heat_map(
     bar.set_label(label, fontsize=8)
     bar.ax.tick_params(labelsize=7)
     return figure
+
+
+def stability_map(stability: Any, managed: bool = False) -> Figure:
+    return heat_map(stability.together, stability.scales, "Share in the same scale", 0, managed)
 
 
 def interval_plot(table: pd.DataFrame, bound: float) -> Figure:

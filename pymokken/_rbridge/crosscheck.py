@@ -18,6 +18,7 @@ import pymokken
 from .. import _arguments as arg
 from .._errors import MokkenError, listing
 from .._files.output import check_target
+from .._files.scores import SOURCE
 from .._resampling import with_progress
 from .._result import SampleResult, Section
 from .._scores import check_missing_rule, require_scores, usable_rows
@@ -150,7 +151,7 @@ def crosscheck(
         recording = store.load(Path(against))
         answers = _saved_answers(recording, named, data, Path(against), every=calls is not None)
     else:
-        source = X.attrs.get("source", {}).get("path") if isinstance(X, pd.DataFrame) else None
+        source = X.attrs.get(SOURCE, {}).get("path") if isinstance(X, pd.DataFrame) else None
         if save is not None:
             check_target(Path(save), source and Path(source))
         with RSession(arg.number(timeout, "timeout", 0, 1e6, strict=True)) as r:

@@ -40,12 +40,18 @@ def python(
 ) -> str:
     lines = ["import pymokken as mk", ""]
     if "path" in source:
-        options = [f"{key}={value!r}" for key, value in source.items() if key != "path"]
+        options = [
+            f"{key}={value!r}"
+            for key, value in source.items()
+            if key not in ("path", "index", "stamp")
+        ]
         lines.append(_call("X = mk.read_scores", [repr(source["path"]), *options]))
     elif "example" in source:
         lines.append(f"X = mk.data({source['example']!r})[{source['columns']!r}]")
     else:
         lines.append("# X is your table of scores.")
+    if "index" in source:
+        lines.append(f"X = X.set_index({source['index']!r})")
     arguments = [f"{key}={value!r}" for key, value in settings.items() if value is not None]
     arguments += [
         f"{key}={repr(value) if isinstance(value, str) else key}"
@@ -68,6 +74,15 @@ def r(
         f'data <- read.csv("{EXPORT}", check.names = FALSE, encoding = "UTF-8")',
         f"X <- data[seq_len(ncol(data) - {len(variables)})]" if variables else "X <- data",
     ]
+    beyond = {
+        "pairwise deletion": settings["missing"] == "pairwise",
+        "weights": "weights" in variables,
+        "this search": settings["search"],
+    }
+    if lacking := [name for name, used in beyond.items() if used]:
+        lines.append(f"# R lacks {' and '.join(lacking)}, so its H or its selection will differ.")
+    if beyond["pairwise deletion"]:
+        lines.append("data <- data[complete.cases(X), ]; X <- na.omit(X)")
     clusters = ""
     if "level_two_var" in variables:
         lines.append('cluster <- as.integer(factor(data[["(level_two_var)"]]))')

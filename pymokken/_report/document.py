@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._result import Named
+from .._stats._labels import by_scale
 from .findings import CHECKS, Finding, findings, flagged_pairs, names
 
 if TYPE_CHECKING:
@@ -96,13 +97,17 @@ def _data(a: Analysis) -> Iterator[Block]:
             "Questions", pd.Series(dict(a.data.descriptions)).to_frame("question"), detail=True
         )
     if a.data.outliers is not None and len(a.data.outliers):
-        caption = f"Respondents with more than {a.data.fence:g} Guttman errors, by row index"
+        caption = f"Respondents with more than {a.data.fence:.0f} Guttman errors"
         caption += " (the highest 1,000)" * (len(a.data.outliers) > 1000)
-        yield Table(caption, a.data.outliers.head(1000).to_frame("Guttman errors"), detail=True)
+        yield Table(
+            caption,
+            a._for_reading(a.data.outliers.head(1000).to_frame("Guttman errors")),
+            detail=True,
+        )
 
 
 def _selection(a: Analysis) -> Iterator[Block]:
-    order = np.argsort(a.partition.replace(0, len(a.partition) + 1).to_numpy(), kind="stable")
+    order = by_scale(a.partition)
     sweep, Hij = a.sweep.iloc[order], a.scalability.Hij.iloc[order, order]
     yield Chart(
         "Each item's scale at each lower bound. A blank means unscalable, and the chosen bound is "
@@ -121,6 +126,25 @@ def _selection(a: Analysis) -> Iterator[Block]:
     yield Table("Hij", Hij, 2, detail=True)
     if len(a.unscalable):
         yield Table("Why items fit no scale", a.unscalable.to_frame("reason"))
+    if a.scalability.n_pairs is not None:
+        yield Table("People who answered both items", a.scalability.n_pairs, detail=True)
+    if a.optimality is not None:
+        yield Table("What the exact search proved", a.optimality)
+    if a.stability is not None:
+        yield Chart(
+            "How often two items share a scale in resamples; on the diagonal, how often an item "
+            "is scalable.",
+            [("A heat map of the stability", "stability_map", (a.stability,))],
+        )
+        yield Table(
+            "Share of resamples in which each item is scalable", a.stability.scalable.to_frame(), 2
+        )
+        yield Table(
+            "Share of resamples in which two items share a scale",
+            a.stability.together,
+            2,
+            detail=True,
+        )
 
 
 def _levels(caption: str, summary: Any) -> Iterator[Table]:
@@ -142,10 +166,12 @@ def _scale(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
         [(f"Hi of {names(scale.items)}", "interval_plot", (pd.concat([items, whole]), bound))],
     )
     tables: dict[str, Callable[[Any], Iterator[Block]]] = {
+        "pooled": lambda pooled: iter([Table("Scalability pooled over imputations", pooled.table)]),
         "monotonicity": _monotonicity,
         "local_dependence": _local_dependence,
         "ordering": _ordering,
         "reliability": _reliability,
+        "if_dropped": lambda table: iter([Table("With each item left out", table)]),
         "norms": _norms,
         "groups": _groups,
         "clusters": _clusters,

@@ -12,10 +12,12 @@ if TYPE_CHECKING:
 
 GOOD, CAUTION, FACT, SKIPPED = "good", "caution", "fact", "not evaluated"
 CHECKS = {
+    "pooled": "Imputation",
     "monotonicity": "Monotonicity",
     "local_dependence": "Local dependence",
     "ordering": "Item ordering",
     "reliability": "Reliability",
+    "if_dropped": "Items left out",
     "norms": "Norms",
     "groups": "Groups",
     "clusters": "Clusters",
@@ -31,6 +33,11 @@ RULES = {
     "skewed, so a few percent is usual.",
     "Selection": "In a scale no two items covary negatively, and each item's Hi reaches the lower "
     "bound and is significantly positive.",
+    "Weights": "Weights apply to H, Hi and the selection. The other checks count each row once.",
+    "Stability": "An item whose scale changes in more than 20% of the resamples is a borderline "
+    "case.",
+    "Imputation": "Two-way imputation makes H too high if many answers are missing. Pairwise H "
+    "does not.",
     "Scalability": "A scale is weak from H = .3, medium from .4 and strong from .5.",
     "Monotonicity": "A crit under 40 is taken as harmless, 40 to 80 as doubtful, and over 80 as "
     "serious.",
@@ -100,6 +107,8 @@ def _of_data(a: Analysis) -> Iterator[tuple[str, str, str]]:
         CAUTION if a.n_used < 250 else FACT,
         f"{rows}, with {count(len(a.partition), 'item')}.{gaps}",
     )
+    if a.weighted:
+        yield "Weights", FACT, "The sample is weighted."
     if data.constant:
         yield "Constant items", CAUTION, f"Set aside: {names(data.constant)}."
     if data.reversed:
@@ -124,6 +133,24 @@ def _of_data(a: Analysis) -> Iterator[tuple[str, str, str]]:
         FACT if a.scales else CAUTION,
         f"At lower bound {a.lowerbound:g} the items form {formed}.{left}",
     )
+    if a.stability is not None:
+        good, text = _stability(a.stability)
+        yield "Stability", GOOD if good else CAUTION, text
+
+
+def _stability(result: Any) -> tuple[bool, str]:
+    scales, together = result.scales.to_numpy(), result.together.to_numpy()
+    mates = (scales[:, None] == scales) & ~np.eye(len(scales), dtype=bool)
+    # A member holds its place if it stays with its scale's other items; any other, if it stays out.
+    held = np.where(
+        scales > 0,
+        (together * mates).sum(axis=1) / np.maximum(mates.sum(axis=1), 1),
+        1 - together.diagonal(),
+    )
+    loose = result.scales.index[held < 0.8]
+    share = f"{result.same_partition:.0%} of {result.n_boot:,} resamples"
+    text = f"The normal search gave the same scales in {share}."
+    return not len(loose), text + f" Borderline: {names(loose)}." * bool(len(loose))
 
 
 def _of_scale(scale: ScaleAnalysis, bound: float) -> Iterator[tuple[str, str, str]]:
@@ -228,7 +255,16 @@ def _clusters(result: Any) -> tuple[None, str]:
     )
 
 
+def _pooled(result: Any) -> tuple[None, str]:
+    return (
+        None,
+        f"Pooled over {result.n_imputations} imputations, H = {result.H:.2f} (se "
+        f"{result.se_H:.3f}).",
+    )
+
+
 _VERDICTS: dict[str, Any] = {
+    "pooled": _pooled,
     "monotonicity": _monotonicity,
     "local_dependence": _local_dependence,
     "ordering": _ordering,

@@ -17,9 +17,11 @@ from .._stats.intraclass import ICCResult
 from .._stats.monotonicity import MonotonicityResult
 from .._stats.norms import NormsResult
 from .._stats.ordering_result import OrderingResult
+from .._stats.pooling import PooledResult
 from .._stats.reliability import ReliabilityResult
 from .._stats.robustness import RobustnessResult
 from .._stats.scalability import ScalabilityResult
+from .._stats.stability import StabilityResult
 from .._version import __version__
 
 FORMAT, VERSION = "pymokken-analysis", 1
@@ -59,10 +61,12 @@ class ScaleAnalysis(Result):
     items: tuple[str, ...]
     strength: str
     scalability: ScalabilityResult
+    pooled: PooledResult | None = None
     monotonicity: MonotonicityResult | None = None
     local_dependence: AssociationResult | None = None
     ordering: OrderingResult | None = None
     reliability: ReliabilityResult | None = None
+    if_dropped: pd.DataFrame | None = None
     norms: NormsResult | None = None
     groups: RobustnessResult | None = None
     clusters: ICCResult | None = None
@@ -87,7 +91,7 @@ class Analysis(SampleResult):
         Distributions, missing values, outliers, and constant and reversed items.
     sweep : DataFrame
         Each item's scale at each lower bound.
-    lowerbound, search, missing
+    lowerbound, search, missing, weighted
         The settings of the selection.
     partition : Series
         Each item's scale at the chosen bound; 0 is unscalable.
@@ -95,7 +99,14 @@ class Analysis(SampleResult):
         Why each of the other items fits no scale.
     scales : tuple of ScaleAnalysis
         For each scale: ``scalability``, ``monotonicity``, ``local_dependence``, ``ordering``,
-        ``reliability``, ``norms``, ``groups`` and ``clusters``, and ``not_evaluated``.
+        ``reliability``, ``if_dropped``, ``norms``, ``pooled``, ``groups`` and ``clusters``, and
+        ``not_evaluated``.
+    optimality : DataFrame
+        What the exact search proved of each scale.
+    stability : StabilityResult
+        With ``n_boot``: how often the normal search's choices come back.
+    persons : DataFrame
+        Each person's sum score and `person_fit` on each scale. `to_dict` leaves them out.
     scalability : ScalabilityResult
         The coefficients of all items together.
     notes : tuple of str
@@ -113,7 +124,10 @@ class Analysis(SampleResult):
     lowerbound: float
     search: str
     missing: str
+    weighted: bool
     partition: pd.Series
+    optimality: pd.DataFrame | None
+    stability: StabilityResult | None
     unscalable: pd.Series
     scales: tuple[ScaleAnalysis, ...]
     scalability: ScalabilityResult
@@ -121,10 +135,20 @@ class Analysis(SampleResult):
     python_code: str
     r_code: str
     scores: pd.DataFrame
+    persons: pd.DataFrame
     _source: str | None = None
+    _plain_index: bool = False
 
     _derived = ("findings",)
-    _bulky = ("scores",)
+    _bulky = ("scores", "persons")
+
+    def _for_reading(self, per_person: pd.DataFrame) -> pd.DataFrame:
+        """With rows counted from 1 for a reader, unless the data have an index of their own."""
+        return (
+            per_person.set_axis(per_person.index + 1).rename_axis("row")
+            if self._plain_index
+            else per_person
+        )
 
     @property
     def findings(self) -> pd.DataFrame:

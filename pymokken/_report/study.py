@@ -16,17 +16,20 @@ from .._result import Named
 from .._scores import checked_scores, require_scores
 from .._stats.outliers import check_errors
 from .._stats.preparation import recode
-from .._table import as_frame, as_table, column_labels
+from .._table import as_table, labelled_frame
 from .result import DataSummary
 
 
 @dataclass(frozen=True)
 class Study:
-    """``variables`` holds, by argument name, the group, cluster and weight of each row used."""
+    """``variables`` holds, by argument name, the group, cluster and weight of each row used.
+
+    ``before`` is the same study with every row that was given.
+    """
 
     items: pd.DataFrame
     variables: dict[str, pd.DataFrame]
-    n_given: int
+    before: Study | None = None
 
     def arguments(self, *names: str, rows: Any = slice(None)) -> dict[str, Any]:
         return {name: self.variables[name][rows] for name in names if name in self.variables}
@@ -36,8 +39,7 @@ def prepare(
     X: Any, variables: dict[str, Any], reverse: Any, values: Any, missing: str
 ) -> tuple[Study, DataSummary]:
     """Split off the named variables, reverse items, apply the missing-value rule, and describe."""
-    frame = as_frame(X)
-    frame = frame.set_axis(list(column_labels(frame.columns)), axis=1)
+    frame = labelled_frame(X)
     names = [value for value in variables.values() if isinstance(value, str)]
     if unknown := [name for name in names if name not in frame]:
         raise MokkenError(
@@ -67,7 +69,9 @@ def prepare(
             f"scale needs two."
         )
     used = used if used.isna().to_numpy().any() else used.astype(np.int64)
-    study = Study(used, {key: value.iloc[rows] for key, value in given.items()}, len(items))
+    study = Study(
+        used, {key: value.iloc[rows] for key, value in given.items()}, Study(items, given)
+    )
     summary = DataSummary(
         items=described,
         constant=tuple(constant),

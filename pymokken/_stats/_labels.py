@@ -21,6 +21,11 @@ def by_pair(values: np.ndarray, index: pd.Index, diagonal: float | None = None) 
     return pd.DataFrame(values, index=index, columns=index, copy=False)
 
 
+def by_scale(scales: pd.Series) -> np.ndarray:
+    """The items' positions, scale by scale, with the unscalable ones last."""
+    return np.argsort(np.where(scales == 0, np.inf, scales), kind="stable")
+
+
 def pair_names(labels: Sequence[str]) -> list[str]:
     """ "a b" for every pair, in R's order: (1,2), (1,3), ..., (2,3), ..."""
     return [f"{a} {b}" for a, b in combinations(labels, 2)]

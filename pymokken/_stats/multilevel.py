@@ -16,7 +16,7 @@ from .._groupings import without_singletons
 from .._limits import require_memory
 from .._result import SampleResult, Section
 from .._scores import Scores, checked_scores
-from .._table import Table, as_frame, as_table, column_labels
+from .._table import Table, as_frame, as_table, labelled_frame
 from ._labels import by_pair, pair_names
 from ._step_order import checked_order, given_lead, ordered_lead
 from .scalability import require_pair_memory
@@ -27,16 +27,15 @@ _SUFFIXES = ("ij", "i", "")
 
 def split_subject(X: Any, subject: Any = 1) -> tuple[Table, pd.Series]:
     """The item columns, and the column that names the subject or cluster."""
-    frame = as_frame(X)
+    frame = labelled_frame(X)
     if frame.shape[1] < 2:
         raise MokkenError(
             f"X has {frame.shape[1]} column(s). It needs one for the subject, and items."
         )
-    labels = column_labels(frame.columns)
+    labels = list(frame.columns)
     found = arg.positions(subject, labels, "subject")
     if len(found) != 1:
         raise MokkenError(f"subject is {subject!r}. Name one column.")
-    frame = frame.set_axis(list(labels), axis=1)
     return as_table(frame.drop(columns=labels[found[0]])), frame.iloc[:, found[0]]
 
 

@@ -13,7 +13,7 @@ from .._core.r_random import RStream
 from .._errors import MokkenError, warn, warn_r_defect
 from .._limits import require_memory
 from .._scores import refuse_cells, require_scores
-from .._table import Table, as_frame, as_table, column_labels
+from .._table import Table, as_table, labelled_frame
 
 
 def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.DataFrame:
@@ -41,15 +41,11 @@ def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.Dat
     >>> mk.recode([[1, 1], [2, 5]], items=2).to_numpy().tolist()
     [[1, 5], [2, 1]]
     """
-    frame = as_frame(X)
-    labels = column_labels(frame.columns)
-    result = (
-        frame.copy() if isinstance(X, pd.DataFrame) else frame.set_axis(list(labels), axis=1).copy()
-    )
+    frame = labelled_frame(X)
+    labels, result = list(frame.columns), (X if isinstance(X, pd.DataFrame) else frame).copy()
     chosen = sorted(set(arg.positions([] if items is None else items, labels, "items")))
     if not chosen:
         return result
-    frame = frame.set_axis(list(labels), axis=1)
     table = as_table(frame.iloc[:, chosen])
     if values is None:
         known = as_table(frame).values

@@ -10,9 +10,9 @@ import pandas as pd
 from .. import _arguments as arg
 from .._core.classical import (
     covariance_matrix,
+    from_true_variances,
     item_rest_correlations,
     mu,
-    off_diagonal,
     random_split_half,
 )
 from .._core.latent_class import fit_latent_classes
@@ -143,7 +143,9 @@ def check_reliability(
     if arg.flag(MS, "MS"):
         steps = sample.n_items * sample.m
         require_memory(40 * steps**2, f"MS for {steps} item steps", "Pass MS=False")
-        found["MS"] = _reliability(cov, sample.n, ms_within_items(sample))
+        found["MS"] = from_true_variances(
+            cov, sample.n, ms_within_items(sample.step_products(), sample.n, sample.m)
+        )
     if arg.flag(alpha, "alpha"):
         found["alpha"] = mu(cov, 0)
     if arg.flag(lambda_2, "lambda_2"):
@@ -157,7 +159,7 @@ def check_reliability(
                     f"mokken_{method} is for items with two scores, and these have {sample.m + 1}. "
                     "Use MS, which extends it to more."
                 )
-            found[f"mokken_{method}"] = _reliability(
+            found[f"mokken_{method}"] = from_true_variances(
                 cov, sample.n, mokken_within_items(sample, method)
             )
     source = arg.generator(rng)
@@ -172,11 +174,6 @@ def check_reliability(
         found |= {name: float(fits[name][best]) for name in ("LCRC", "loglik")}
         found |= {"nclass": best, "fits": fits}
     return ReliabilityResult(**scores.rows, **found)
-
-
-def _reliability(cov: np.ndarray, n: int, within_items: float) -> float:
-    """True over observed variance, given the items' own true variances with divisor N."""
-    return float((off_diagonal(cov).sum() + within_items * n / (n - 1)) / cov.sum())
 
 
 def _latent_class_fits(
@@ -199,7 +196,7 @@ def _latent_class_fits(
             "parameters": parameters,
             **{name: -2 * model.loglik + cost * parameters for name, cost in penalties.items()},
             "converged": model.converged,
-            "LCRC": _reliability(cov, sample.n, model.within_items()),
+            "LCRC": from_true_variances(cov, sample.n, model.within_items()),
         }
 
     if isinstance(nclass, str):

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import _arguments as arg
-from .._core.delta import interval, standard_error
+from .._core.delta import interval
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
@@ -150,12 +150,11 @@ def _per_group(scores: Scores) -> tuple[list[str], list[int], np.ndarray, np.nda
                 f"In group {name!r} ({part.n} people) everyone has the same score on {constant}. "
                 f"{remedy}"
             )
-        pairs = moments(part)
-        cov_Hi, var_H = Precision(part, pairs).cov_Hi_and_H()
+        H, se = Precision(part, moments(part)).Hi_and_H()
         sizes.append(part.n)
-        estimates.append(np.append(pairs.Hi, pairs.H))
-        errors.append(standard_error(np.append(cov_Hi.diagonal(), var_H)))
-        if errors[-1].min() < 1e-12:
+        estimates.append(H)
+        errors.append(se)
+        if se.min() < 1e-12:
             raise MokkenError(
                 f"In group {name!r} ({part.n} people) a coefficient has a standard error of 0. "
                 f"{remedy}"

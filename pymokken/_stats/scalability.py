@@ -360,9 +360,8 @@ def coefZ(
     else:
         scores.require_variance()
         precision = Precision(scores.sample, pairs)
-        cov_Hi, var_H = precision.cov_Hi_and_H()
         Zij = z_against(pairs.Hij, precision.se_Hij(), bound, kind)
-        Zi = z_against(pairs.Hi, standard_error(cov_Hi.diagonal()), bound, kind)
-        Z = float(z_against(pairs.H, standard_error(np.array(var_H)), bound, kind))
+        z = z_against(*precision.Hi_and_H(), bound, kind)
+        Zi, Z = z[:-1], float(z[-1])
     index = pd.Index(scores.labels)
     return ZResult(**scores.rows, Zij=by_pair(Zij, index, 0), Zi=by_item(Zi, index, "Zi"), Z=Z)

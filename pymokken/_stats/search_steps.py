@@ -12,7 +12,7 @@ from .. import _arguments as arg
 from .._core.selection import Criteria, Selection
 from .._result import SampleResult, Section
 from ._labels import by_item
-from .selection import checked_search, selection_inputs, start_items
+from .selection import checked_search, selection_inputs, start_items, warn_sunk
 
 
 class SearchStepsResult(SampleResult):
@@ -79,6 +79,7 @@ def aisp_steps(
         start_items(StartSet, scores),
         arg.optional_flag(corrected, "corrected"),
     )
+    warn_sunk(scores, [(bound, item, Hi) for item, Hi in found.sunk])
     labels, left = scores.labels, np.flatnonzero(found.scales == 0).tolist()
     reasons = ["; ".join(_reasons(criteria, found, item, bound, labels)) for item in left]
     return SearchStepsResult(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ def aisp(
     *,
     missing: str = "error",
     weights: Any = None,
+    time_limit: float = 60,
     rng: arg.Seed = None,
     corrected: bool | None = None,
 ) -> pd.DataFrame:
@@ -52,9 +54,13 @@ def aisp(
         Whole, non-negative scores, with a row per person and a column per item.
     lowerbound : float or sequence of float
         The least Hi. Each bound gives a column of the result.
-    search : {"normal", "ga"}
+    search : {"normal", "ga", "exact"}
         "ga" is a genetic search for the longest first scale, then the longest second, and so on.
         It has R's objective but its own algorithm, so its partitions can differ from R's.
+        "exact" finds the largest scale, then the largest among the rest, and so on. Of equally
+        large ones it takes the one with the first column, then the next, and so on. Both hold
+        every member to the criteria, at level ``alpha``; the normal search tests an item only as
+        it enters, and warns if its Hi ends below the bound.
     alpha : float
         The level of the tests. The normal search divides it by the number of tests so far.
     StartSet : items, optional
@@ -74,6 +80,9 @@ def aisp(
         As for `coefH`.
     weights : vector, optional
         Sampling weights, as for `coefH`. The test "Z" uses Kish's effective sample size.
+    time_limit : float
+        The seconds that the exact search may take per bound. After that it returns valid scales
+        that may not be the largest, with a warning.
     rng : int or Generator, optional
         For the genetic search. The default is a fixed seed, so that results repeat.
     corrected : bool, optional
@@ -85,7 +94,9 @@ def aisp(
     -------
     DataFrame
         Each item's scale (0 = unscalable), with a column per lower bound. Its ``attrs`` hold
-        ``n_used`` and ``n_dropped``.
+        "n_used" and "n_dropped". The exact search adds "optimality", with an entry per scale: its
+        "lowerbound", "scale" and "size", whether it is "proven" the largest, the "upper_bound" on
+        its size, and whether there was time for the rule on ties ("tie_rule_applied").
 
     Examples
     --------
@@ -97,7 +108,8 @@ def aisp(
             "search='extended' does not exist (it always fails in R). To extend a scale, pass its "
             "items as StartSet."
         )
-    arg.choice(search, "search", ("normal", "ga"))
+    arg.choice(search, "search", ("normal", "ga", "exact"))
+    seconds = arg.number(time_limit, "time_limit", 0, strict=True)
     bounds = lower_bounds(lowerbound)
     verbose, corrected = arg.flag(verbose, "verbose"), arg.optional_flag(corrected, "corrected")
     evolution = Evolution(
@@ -113,23 +125,76 @@ def aisp(
             f"search={search!r} cannot use StartSet, type_z, test_Hi or level_two_var. Leave "
             "them out, or use the normal search."
         )
-    columns = []
+    columns, optimality, sunk = [], [], []
     for bound in bounds:
         if search == "normal":
             found = checked_search(scores, criteria, bound, start, corrected)
-        else:
+            sunk += [(bound, item, Hi) for item, Hi in found.sunk]
+        elif search == "ga":
             size = 200 * evolution.popsize * len(scores.labels)
             require_memory(size, f"A population of {evolution.popsize}", "Lower popsize")
             rule = ScaleRule(criteria.moments, bound, criteria.alpha)
             found = Selection.of(genetic_search(rule, evolution, arg.generator(rng)))
+        else:
+            scales, proofs = _exact(criteria, bound, seconds)
+            found = Selection.of(scales)
+            optimality += proofs
         if verbose:
             print(_steps_text(scores, criteria, found, bound))
         columns.append(found.scales)
+    warn_sunk(scores, sunk)
     result = pd.DataFrame(
         np.stack(columns, axis=1), index=pd.Index(scores.labels), columns=bound_labels(bounds)
     )
-    result.attrs.update(scores.rows)
+    result.attrs.update(scores.rows | ({"optimality": optimality} if search == "exact" else {}))
     return result
+
+
+def _exact(
+    criteria: Criteria, bound: float, seconds: float
+) -> tuple[np.ndarray, list[dict[str, Any]]]:
+    from .._core.exact import exact_search  # scipy.optimize takes a while to import
+
+    scales, proofs = exact_search(ScaleRule(criteria.moments, bound, criteria.alpha), seconds)
+    doubts = [
+        f"scale {k} has {proof.size} items, and "
+        + (
+            f"up to {proof.upper_bound} may be possible"
+            if proof.upper_bound > proof.size
+            else "an equally large one may come first"
+        )
+        for k, proof in enumerate(proofs, 1)
+        if not proof.tie_rule_applied
+    ]
+    if doubts:
+        more = f"; and so on for {len(doubts) - 3} more" * (len(doubts) > 3)
+        warn(
+            f"The exact search at bound {bound:g} ran out of time: {'; '.join(doubts[:3])}{more}. "
+            f"Raise time_limit for a proof."
+        )
+    return scales, [
+        {
+            "lowerbound": bound,
+            "scale": k,
+            "proven": proof.size == proof.upper_bound,
+            **asdict(proof),
+        }
+        for k, proof in enumerate(proofs, 1)
+    ]
+
+
+def warn_sunk(scores: Scores, sunk: list[tuple[float, int, float]]) -> None:
+    """Tell of items, each given with the bound and its Hi, that end below the bound."""
+    if sunk:
+        shown = "; ".join(
+            f"{scores.labels[item]!r} has {Hi:.3f} at bound {bound:g}"
+            for bound, item, Hi in sunk[:5]
+        )
+        warn(
+            f"{len(sunk)} item(s) end with an Hi below the lower bound ({shown}). As in R, an "
+            f"item is "
+            "tested only as it enters. search='exact' holds every item to the bound."
+        )
 
 
 def lower_bounds(lowerbound: Any) -> list[float]:

@@ -1,0 +1,136 @@
+"""Scalability over multiply imputed data sets: `pool_coefH`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri, stdtrit
+
+from .. import _arguments as arg
+from .._core.delta import rubin
+from .._core.scalability import moments
+from .._core.standard_errors import Precision
+from .._errors import MokkenError
+from .._result import SampleResult, Section
+from .._scores import checked_scores
+from .scalability import require_pair_memory
+
+
+class PooledResult(SampleResult):
+    """The result of `pool_coefH`.
+
+    Attributes
+    ----------
+    H, se_H, ci_H, Hi, se_Hi, ci_Hi
+        As for `coefH`, pooled.
+    table : DataFrame
+        A row per item and a last one for the scale: "H", "se", "Lower", "Upper", the degrees of
+        freedom "df", and "missing_share", the part of the variance that is due to imputation.
+    n_imputations : int
+        The number of data sets.
+    """
+
+    H: float
+    se_H: float
+    ci_H: pd.Series
+    Hi: pd.Series
+    se_Hi: pd.Series
+    ci_Hi: pd.DataFrame
+    ci: float
+    table: pd.DataFrame
+    n_imputations: int
+
+    def _sections(self) -> list[Section]:
+        title = f"Scalability pooled over {self.n_imputations} imputations"
+        return [self._heading(title), ("", self.table.round(3))]
+
+
+def pool_coefH(
+    datasets: Any, ci: float = 0.95, *, level_two_var: Any = None, weights: Any = None
+) -> PooledResult:
+    """Pool H and Hi over completed data sets by Rubin's (1987) rules.
+
+    The estimate is the mean. Its variance is the mean sampling variance plus (1 + 1/m) times the
+    variance between the m sets, and its interval uses the t distribution. The result is only as
+    good as the imputations: those of `twoway` make H too high.
+
+    Parameters
+    ----------
+    datasets : sequence of tables
+        Two or more completions of the same data, from `twoway` or elsewhere.
+    ci : float
+        The level of the intervals.
+    level_two_var, weights
+        As for `coefH`.
+
+    Returns
+    -------
+    PooledResult
+
+    Examples
+    --------
+    >>> X = mk.data("bfi").loc[:, "N1":"N5"].dropna(how="all")
+    >>> mk.pool_coefH(mk.twoway(X, 5, rng=1, corrected=True)).table.shape
+    (6, 6)
+    """
+    level = arg.confidence_level(ci) or 0.95
+    single = hasattr(datasets, "columns") or getattr(datasets, "ndim", 3) != 3
+    sets = (
+        []
+        if single
+        else list(datasets)
+        if isinstance(datasets, np.ndarray)
+        else arg.as_list(datasets)
+    )
+    if len(sets) < 2:
+        raise MokkenError(
+            "datasets must be a list of two or more tables, such as twoway(X, 20) gives."
+        )
+    found, first = [], None
+    for number, X in enumerate(sets, 1):
+        try:
+            scores = checked_scores(
+                X, level_two_var=level_two_var, weights=weights, check_categories=number == 1
+            )
+            scores.require_variance()
+        except MokkenError as error:
+            raise MokkenError(f"In data set {number}: {error}") from None
+        first = first or scores
+        if (scores.labels, scores.n_given) != (first.labels, first.n_given):
+            raise MokkenError(
+                f"Data set {number} has other items or rows than the first. Pass completions of "
+                f"one table."
+            )
+        require_pair_memory(scores.sample)
+        found.append(Precision(scores.sample, moments(scores.sample)).Hi_and_H())
+    assert first is not None
+    estimates, errors = np.array(found).transpose(1, 0, 2)
+    H, se, df, share = rubin(estimates, errors**2)
+    tail = (1 + level) / 2
+    margin = se * np.where(df > 1e9, ndtri(tail), stdtrit(np.minimum(df, 1e9), tail))
+    table = pd.DataFrame(
+        {
+            "H": H,
+            "se": se,
+            "Lower": H - margin,
+            "Upper": H + margin,
+            "df": df,
+            "missing_share": share,
+        },
+        index=[*first.labels, "(scale)"],
+    )
+    items, ends = table.iloc[:-1], ["Lower", "Upper"]
+    return PooledResult(
+        **first.rows,
+        H=float(H[-1]),
+        se_H=float(se[-1]),
+        ci_H=table[ends].iloc[-1].rename("ci_H"),
+        Hi=items["H"].rename("Hi"),
+        se_Hi=items["se"].rename("se_Hi"),
+        ci_Hi=items[ends],
+        ci=level,
+        table=table,
+        n_imputations=len(sets),
+    )
