@@ -3,11 +3,25 @@
 import os
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 import pymokken as mk
 from pymokken._rbridge.session import RSession, RUnavailableError
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Seeded and quick. For a longer search: pytest tests/test_properties.py --hypothesis-profile=long
+settings.register_profile(
+    "quick",
+    max_examples=30,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("quick"), max_examples=400, derandomize=False
+)
+settings.load_profile("quick")
 
 
 def pytest_addoption(parser):

@@ -1,7 +1,8 @@
 """Time R and pymokken on the same data in one run: ``tox -e bench``.
 
 Both get the same number of BLAS threads. Each timing starts from a data frame, and nothing is
-kept between calls. Name parts of the rows' titles to run only those: ``tox -e bench -- aisp``.
+kept between calls. A full run rewrites its tables in docs/speed.md.
+Name parts of the rows' titles to run only those: ``tox -e bench -- aisp``.
 """
 
 import os
@@ -10,9 +11,8 @@ import sys
 THREADS = os.environ.setdefault("OPENBLAS_NUM_THREADS", str(min(os.cpu_count(), 2)))
 
 import platform  # noqa: E402
-import statistics  # noqa: E402
-import time  # noqa: E402
 import warnings  # noqa: E402
+from functools import partial  # noqa: E402
 from typing import NamedTuple  # noqa: E402
 
 import numpy as np  # noqa: E402
@@ -20,8 +20,9 @@ import numpy as np  # noqa: E402
 import pymokken as mk  # noqa: E402
 from pymokken._rbridge.session import RSession  # noqa: E402
 
-from .genetic_quality import compare_genetic  # noqa: E402
-from .make_data import graded  # noqa: E402
+from .genetic_quality import genetic_table  # noqa: E402
+from .pages import rewrite_section  # noqa: E402
+from .timing import benchmark_data, median_seconds  # noqa: E402
 
 SWEEP = np.arange(12) / 20
 
@@ -62,7 +63,7 @@ ROWS = [
         "psych::glb.algebraic(cov(X))",
         mk.reliability_bounds,
         1,
-        lambda: standard_data(80),
+        lambda: benchmark_data(items=80),
     ),
     Row("aisp_stability, 1,000 resamples", "for (k in 1:5) aisp(X)", mk.aisp_stability, 1),
     Row(
@@ -75,23 +76,8 @@ ROWS = [
 ]
 
 
-def standard_data(items=20):
-    return graded(np.random.default_rng(1), 2000, items, 5, slope=2.0)
-
-
-def median_seconds(call, budget=1.0):
-    """The median of as many calls as fit the budget, and at least three, after one warm-up."""
-    call()
-    times, end = [], time.perf_counter() + budget
-    while len(times) < 3 or time.perf_counter() < end:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
 def r_seconds(r, code, X, budget=3.0):
-    """The same, timed inside R. A call that alone exceeds the budget is made once."""
+    """The median time, measured inside R. A call that alone exceeds the budget is made once."""
     answer = r.evaluate(
         f"""library(mokken); X <- as.data.frame(X); times <- c()
         while (sum(times) < {budget}) times <- c(times, system.time({code})[["elapsed"]])
@@ -103,29 +89,41 @@ def r_seconds(r, code, X, budget=3.0):
     return answer.number()
 
 
+def timing_table(r, rows):
+    lines, missed = (
+        ["| Call | R (s) | pymokken (ms) | Times faster | Target |", "|---|--:|--:|--:|--:|"],
+        0,
+    )
+    for row in rows:
+        X = benchmark_data() if row.data is None else row.data()
+        theirs, ours = r_seconds(r, row.r_code, X), median_seconds(partial(row.call, X))
+        short, speedup = theirs / ours < row.target, theirs / ours
+        missed += short
+        cells = (
+            f"{theirs:.2f} | {1000 * ours:,.1f} | {speedup:,.{int(speedup < 10)}f} | {row.target:g}"
+        )
+        lines.append(f"| {row.title} | {cells}{' MISSED' * short} |")
+    return "\n".join(lines), missed
+
+
 def main(wanted):
     warnings.simplefilter("ignore", mk.MokkenWarning)
-    missed = 0
     with RSession(timeout=900) as r:
         blas = r.evaluate("extSoftVersion()[['BLAS']]").leaves[""].values.item()
         print(f"{r.versions()}, Python {platform.python_version()}, NumPy {np.__version__}")
-        print(f"{THREADS} thread(s) each. R's BLAS: {blas}")
+        print(f"{THREADS} thread(s) each. R's BLAS: {blas}\n", flush=True)
         if "openblas" not in blas.lower():
             raise SystemExit("R must use OpenBLAS, as NumPy does. On Debian, install libopenblas0.")
-        print("\n| Call | R (s) | pymokken (ms) | Times faster | Target |\n|---|--:|--:|--:|--:|")
-        for row in ROWS:
-            if wanted and not any(part in row.title for part in wanted):
-                continue
-            X = standard_data() if row.data is None else row.data()
-            theirs = r_seconds(r, row.r_code, X)
-            ours = median_seconds(lambda row=row, X=X: row.call(X))
-            short = theirs / ours < row.target
-            missed += short
-            cells = f"{theirs:.2f} | {1000 * ours:.1f} | {theirs / ours:,.0f} | {row.target:g}"
-            print(f"| {row.title} | {cells}{' MISSED' * short} |", flush=True)
+        rows = [row for row in ROWS if not wanted or any(part in row.title for part in wanted)]
+        tables = {"R": timing_table(r, rows)}
         if not wanted or "genetic" in wanted:
-            missed += compare_genetic(r)
-    return missed
+            tables["genetic"] = genetic_table(r)
+    for name, (text, _) in tables.items():
+        if wanted:
+            print(text)
+        else:
+            rewrite_section("speed.md", name, text)
+    return sum(missed for _, missed in tables.values())
 
 
 if __name__ == "__main__":

@@ -202,7 +202,7 @@ def ordering():
 
 def diagnostics():
     yield from grid(
-        "check_ca", [*CATEGORIES, *AWKWARD[2:], *REAL[1:], GUTTMAN, CONSTANT], {"Windex": True}
+        "check_ca", [*CATEGORIES, *AWKWARD[2:], *REAL[1:], GUTTMAN, TWO, CONSTANT], {"Windex": True}
     )
     yield from grid("check_ca", [data.narrowed(8) for data in R_SETS], {"Windex": True})
     yield from grid(
@@ -260,8 +260,25 @@ def preparation():
     yield from grid("twoway", [Data("bfi", 16, 20, complete=False), TWO], {"seed": 123456789})
 
 
+def found_at_random():
+    """The smallest inputs that showed a fault in the random comparison."""
+    yield Case("check_monotonicity", Data("tied_z", 2), CLUSTER | {"minsize": 5, "minvi": 0.1})
+    yield Case("check_monotonicity", Data("tied_z_two_items", 2), CLUSTER | {"minsize": 13})
+    yield Case(
+        "check_monotonicity", Data("constant_without_singletons", 2), CLUSTER | {"minsize": 10}
+    )
+    yield Case("check_iio", Data("t_ends_in_five"), {"minsize": 10, "item_selection": False})
+    yield Case(
+        "check_iio", Data("small"), _places(1, 2, 3, 1, 2, 3) | {"method": "IT", "minsize": 25}
+    )
+    yield Case("MLcoefZ", Data("alike_clusters"), known=True)
+    yield Case("MLcoefH", Data("zero_within"), known=True)
+    yield Case("check_ca", Data("tied_indices"), {"Windex": True, "MINSIZE": 20})
+    yield Case("coefH", Data("duplicated", (2, 6)), {"ci": 0.9, "type_ci": "RP"}, known=True)
+
+
 FAMILIES = (
     *(scalability, selection, monotonicity, reliability),
-    *(nonintersection, ordering, diagnostics, multilevel, preparation),
+    *(nonintersection, ordering, diagnostics, multilevel, preparation, found_at_random),
 )
 CASES = [case for family in FAMILIES for case in family()]

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 import pymokken as mk
+from tests.plain import is_scale
 
 SETS = (("acl", 20), ("acl", 50), ("cavalini", 17), ("balance", 25), ("mcmi", 44))
 SEEDS = range(1, 6)
@@ -30,10 +31,12 @@ def r_runs(r, X):
     return found[middle], sorted(run.number("seconds") for run in runs)[middle]
 
 
-def compare_genetic(r):
-    """Print the table, and return how many rows miss the target."""
-    print("\n| Items | R's median | Our worst | R's median (s) | Our slowest (s) |")
-    print("|---|---|---|--:|--:|")
+def genetic_table(r):
+    """The table, and how many of its rows miss the target."""
+    lines = [
+        "| Items | R's median | Our worst | R's median (s) | Our slowest (s) |",
+        "|---|---|---|--:|--:|",
+    ]
     missed = 0
     for name, n_items in SETS:
         X = mk.data(name).iloc[:, :n_items]
@@ -41,10 +44,12 @@ def compare_genetic(r):
         found, times = [], []
         for seed in SEEDS:
             start = time.perf_counter()
-            found.append(lengths(mk.aisp(X, search="ga", rng=seed)))
+            scales = mk.aisp(X, search="ga", rng=seed)[0.3]
             times.append(time.perf_counter() - start)
+            found.append(lengths(scales))
+            missed += not all(is_scale(X.loc[:, scales == k], 0.3) for k in set(scales) - {0})
         short = min(found) < theirs or max(times) > seconds
         missed += short
         cells = f"{theirs} | {min(found)} | {seconds:.2f} | {max(times):.2f}{' MISSED' * short}"
-        print(f"| {name} 1-{n_items} | {cells} |", flush=True)
-    return missed
+        lines.append(f"| {name} 1-{n_items} | {cells} |")
+    return "\n".join(lines), missed

@@ -76,7 +76,8 @@ def _given_the_rest(sample: Sample, minsize: int, weighting: Weighting) -> np.nd
 def _outlying(index: np.ndarray) -> np.ndarray:
     """Above the upper quartile by more than three times its distance to the median."""
     median, upper = np.quantile(index[~np.isnan(index)], [0.5, 0.75])
-    return index > upper + 3 * (upper - median)
+    # Indices that are equal but for rounding, as those of copies of an item are, must not flag.
+    return index > (upper + 3 * (upper - median)) * (1 + 1e-12)
 
 
 def association_rounds(sample: Sample, minsize: int, weighting: Weighting) -> list[Round]:

@@ -48,7 +48,9 @@ def delta_variance(
         within = squares(d * np.repeat(np.sqrt(mass[members] / sizes), sizes))
         second = second + within + (harmonic - 1) * squares(means * np.sqrt(mass[members]))
         mean = mean + means @ mass[members]
-    return len(clusters) * harmonic * (second - harmonic * squares(mean[:, None]))
+    spread = second - harmonic * squares(mean[:, None])
+    # Where all clusters are alike the two terms cancel, and the root would magnify the remainder.
+    return len(clusters) * harmonic * np.where(np.abs(spread) < 1e-13 * np.abs(second), 0, spread)
 
 
 def _whole_clusters(clusters: np.ndarray, size: int) -> Iterator[tuple[slice, slice]]:
@@ -74,7 +76,7 @@ def interval(
         return estimate - margin, estimate + margin
     gap = 1 - np.asarray(estimate)
     with np.errstate(over="ignore", invalid="ignore"):
-        factor = np.exp(ratio(margin, gap))
+        factor = np.exp(margin / np.where(gap == 0, 1, gap))  # H = 1 has the interval [1, 1]
         return 1 - gap * factor, 1 - gap / factor
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .r_arithmetic import r_round, r_sum, ratio
+from .r_arithmetic import r_round, ratio
 from .rest_scores import Groups, level_two_minsize, stack, unit_groups
 from .sample import Sample, row_blocks
 from .violations import Tally
@@ -15,12 +15,16 @@ from .violations import Tally
 _CRITICAL_Z = 1.6449
 
 
+def _running(frequencies: np.ndarray) -> np.ndarray:
+    """Cumulative counts. Weighted ones are summed as R does, since ties in z hang on it."""
+    if frequencies.dtype.kind == "f":
+        return np.cumsum(frequencies, axis=-1, dtype=np.longdouble).astype(float)
+    return np.cumsum(frequencies, axis=-1)
+
+
 def group_steps(frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From ``frequencies[..., score]``: the group's size, and how many pass each step."""
-    if frequencies.dtype.kind == "f":  # weighted counts, summed as R does
-        reached = np.cumsum(frequencies[..., ::-1], axis=-1, dtype=np.longdouble).astype(float)
-        return r_sum(frequencies, -1), reached[..., -2::-1]
-    reached = np.cumsum(frequencies[..., ::-1], axis=-1)
+    reached = _running(frequencies[..., ::-1])
     return reached[..., -1], reached[..., -2::-1]
 
 
@@ -36,14 +40,10 @@ def monotonicity(groups: Groups, minvi: float) -> tuple[Tally, np.ndarray]:
         drop = p[..., low] - p[..., high]
         violated = drop > minvi
         item, step, pair = np.nonzero(violated)
-        below, above = low[pair], high[pair]
+        below, above = (item, step, low[pair]), (item, step, high[pair])
+        failed = _running(groups.tables[items])[..., :-1].transpose(0, 2, 1)
         z = np.zeros(drop.shape)
-        z[violated] = _two_proportion_z(
-            passed[item, step, below],
-            size[item, 0, below],
-            passed[item, step, above],
-            size[item, 0, above],
-        )
+        z[violated] = _two_proportion_z(passed[below], failed[below], passed[above], failed[above])
         active = ((p[..., low] > 1e-10) & (p[..., high] < 0.999999999999)).sum(axis=-1)
         tally = Tally.of(active, np.where(violated, drop, 0), z, z > _CRITICAL_Z)
         # With every z at 0 the first cell of R's matrix is the largest.
@@ -73,9 +73,8 @@ def cluster_groups(sample: Sample, level_one: Groups) -> Groups:
 
 
 def _two_proportion_z(
-    pass_low: np.ndarray, n_low: np.ndarray, pass_high: np.ndarray, n_high: np.ndarray
+    pass_low: np.ndarray, fail_low: np.ndarray, pass_high: np.ndarray, fail_high: np.ndarray
 ) -> np.ndarray:
     """Molenaar's (1970) normal approximation to the hypergeometric test of a 2 x 2 table."""
-    fail_low, fail_high = np.maximum(n_low - pass_low, 0), np.maximum(n_high - pass_high, 0)
     gap = np.sqrt((pass_high + 1.0) * (fail_low + 1.0)) - np.sqrt(1.0 * fail_high * pass_low)
-    return np.abs(2 * gap / np.sqrt(n_low + n_high - 1))
+    return np.abs(2 * gap / np.sqrt((pass_high + fail_low) + (fail_high + pass_low) - 1))

@@ -17,6 +17,8 @@ from .sample import Sample, row_blocks
 from .scalability import sample_lead
 from .standard_errors import cumulative_lead
 
+_NOISE = 1e-11
+
 
 def subject_popularity(sample: Sample) -> np.ndarray:
     """How many subjects pass each step [item, step], each by the share of their raters who do."""
@@ -132,8 +134,10 @@ class TwoLevel:
         )
 
     def _estimate(self, errors: np.ndarray, parts: np.ndarray, se: bool, cov: bool) -> Estimates:
-        shares = ratio(errors[:2], errors[2])
-        H = np.where(np.abs(1 - shares) < 1e-14, 0, 1 - shares)
+        # Sums of fractions leave rounding noise where the exact value is 0, and a ratio of two
+        # such remainders would look like a number.
+        shares = errors[:2] / np.where(np.abs(errors[2]) < _NOISE, np.nan, errors[2])
+        H = np.where(np.abs(1 - shares) < _NOISE, 0, 1 - shares)
         values = np.vstack([H, ratio(H[0], H[1])])
         if not se:
             return Estimates(values)

@@ -80,9 +80,9 @@ def _mean_scores(
     """MIIO: a paired t test of the two means, or a sign test for 0/1 items."""
     n, a, b, aa, bb, dd = np.moveaxis(sums, 2, 0)
 
-    def sd(total: np.ndarray, squares: np.ndarray) -> np.ndarray:
-        variance = ratio(n * squares - total * total, np.where(n > 1, n * (n - 1), np.nan))
-        return np.sqrt(np.where(variance < 1e-13, 0, variance)).astype(float)
+    def variance(total: np.ndarray, squares: np.ndarray) -> np.ndarray:
+        value = ratio(n * squares - total * total, np.where(n > 1, n * (n - 1), np.nan))
+        return np.where(value < 1e-13, 0, value).astype(float)
 
     first, second = ((total / np.maximum(n, 1)).astype(float) for total in (a, b))
     violated = second - first > minvi
@@ -92,13 +92,15 @@ def _mean_scores(
         p[violated] = ndtr(-statistic[violated])
     else:
         tested = violated & (n > 1)
-        error = sd(b - a, dd)[tested] / np.sqrt(size[tested])
-        statistic[tested] = ratio((second - first)[tested], error)
+        error = np.sqrt(variance(b - a, dd)[tested] / size[tested])
+        statistic[tested] = ratio(((b - a)[tested] / n[tested]).astype(float), error)
         p[tested] = stdtr(size[tested] - 1, -statistic[tested])
     comparisons = np.count_nonzero(n, axis=1)[:, None] - 1
     sizes = np.where(violated, second - first, 0)
     tally = Tally.of(comparisons, sizes[:, None], statistic[:, None], p[:, None] < alpha)
-    return np.dstack([size, first, second, sd(a, aa), sd(b, bb)]), tally
+    return np.dstack(
+        [size, first, second, np.sqrt(variance(a, aa)), np.sqrt(variance(b, bb))]
+    ), tally
 
 
 def _step_proportions(tables: PairTables, minvi: float, alpha: float, corrected: bool) -> Tally:

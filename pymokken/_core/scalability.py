@@ -135,6 +135,10 @@ class Moments:
         grid = np.ix_(items, items)
         return ratio(r_sum(self.cov[grid], 1), r_sum(self.ceiling[grid], 1))
 
+    def Hi_with(self, item: int, partners: Sequence[int]) -> float:
+        """Hi of one item in a scale with ``partners``."""
+        return float(ratio(*(r_sum(m[item].take(partners)) for m in (self.cov, self.ceiling))))
+
     def H_without(self, inside: np.ndarray) -> np.ndarray:
         """H of the items marked ``inside``, with each of them left out in turn."""
         cov, ceiling = self.cov @ inside, self.ceiling @ inside
@@ -147,7 +151,7 @@ class Moments:
     def null_variance(self) -> np.ndarray:
         """The variance of each covariance if the two items were independent."""
         variances, freedom = self.margins.variances, self.margins.n_effective - 1
-        result = variances * variances.T / np.where(freedom > 0, freedom, np.inf)
+        result = variances / np.where(freedom > 0, freedom, np.inf) * variances.T
         np.fill_diagonal(result, 0)
         return result
 

@@ -44,12 +44,6 @@ class Criteria:
         """The Bonferroni-corrected critical value after so many tests."""
         return float(abs(ndtri(self.alpha / tests)))
 
-    def pair_z(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
-        """The test of Hij against 0."""
-        if self.type_z == "Z":
-            return ratio(self.moments.cov[i, j], np.sqrt(self.moments.null_variance[i, j]))
-        return self._wald(self.moments.Hij[i, j], self._se_Hij[i, j], 0.0)
-
     def item_z(self, item: int, partners: Sequence[int], bound: float) -> float:
         """The test of an item's Hi with ``partners``: against 0, or the bound if `test_Hi`."""
         if self.type_z == "Z":
@@ -62,14 +56,16 @@ class Criteria:
         # Without Guttman errors the standard error is 0, and H = 1 is beyond any doubt.
         return np.where(H == 1, np.inf if bound < 1 else 0, z_against(H, se, bound, self.type_z))
 
-    def pairs_from(self, bound: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The pairs (later item, earlier item) with Hij of about ``bound`` or more, and their z."""
-        later, earlier = np.divmod(
-            np.flatnonzero(self.moments.Hij >= bound - 1e-6), self.sample.n_items
-        )
-        lower = later > earlier
-        later, earlier = later[lower], earlier[lower]
-        return later, earlier, self.pair_z(later, earlier)
+    def pairs_from(self, bound: float) -> tuple[np.ndarray, ...]:
+        """The pairs with Hij of about ``bound`` or more: the later item, the earlier, Hij and z."""
+        pairs, n_items = self.moments, self.sample.n_items
+        cells = np.flatnonzero((pairs.Hij >= bound - 1e-6) & np.tri(n_items, k=-1, dtype=bool))
+        H, later = pairs.Hij.take(cells), cells // n_items
+        if self.type_z == "Z":
+            z = ratio(pairs.cov.take(cells), np.sqrt(pairs.null_variance.take(cells)))
+        else:
+            z = self._wald(H, self._se_Hij.take(cells), 0.0)
+        return later, cells - later * n_items, H, z
 
 
 class Step(NamedTuple):
@@ -113,13 +109,12 @@ def normal_search(
     Unless ``corrected``, two of R's rules apply: tied items all enter at once, and the tests of
     the first pair are two-sided.
     """
-    n_items, Hij = criteria.sample.n_items, criteria.moments.Hij
-    found = Selection(np.zeros(n_items, dtype=np.int64))
-    later, earlier, z = criteria.pairs_from(-np.inf if criteria.test_Hi or start else bound)
-    if max(Hij[later, earlier].max(initial=0), 0) < bound:
+    found = Selection(np.zeros(criteria.sample.n_items, dtype=np.int64))
+    later, earlier, Hij, z = criteria.pairs_from(-np.inf if criteria.test_Hi or start else bound)
+    if Hij.max(initial=0) < bound:
         return found
     # Among equal pairs the one whose later item comes first wins; R gets there by this nudge.
-    merit = Hij[later, earlier] - (later + 1) * 1e-10
+    merit = Hij - (later + 1) * 1e-10
     while (left := int(np.count_nonzero(found.scales == 0))) >= 2:
         tests = left * (left - 1) / 2
         critical = criteria.critical(tests)
@@ -133,14 +128,16 @@ def normal_search(
             if not _starts_scale(criteria, found, members, bound, critical, corrected):
                 found.start_faults.append("bound")
         else:
-            best = eligible[merit[eligible] == merit[eligible].max()]
+            merits = merit[eligible]
+            best = eligible[merits == merits.max()]
             best = best[:1] if corrected else best
             found.quirk |= len(best) > 1 or z[best[0]] < 0
             members = sorted([*later[best].tolist(), *earlier[best].tolist()])
             if not _starts_scale(criteria, found, members, bound, critical, corrected):
                 break
         _grow(criteria, found, sorted(set(members)), bound, tests, corrected)
-        free = (found.scales[later] == 0) & (found.scales[earlier] == 0)
+        unscaled = found.scales == 0
+        free = np.flatnonzero(unscaled[later] & unscaled[earlier])
         later, earlier, z, merit = later[free], earlier[free], z[free], merit[free]
     return found
 
@@ -200,58 +197,85 @@ def _grow(
     corrected: bool,
 ) -> None:
     """Start the next scale with ``entering``, and add the best item for as long as one fits."""
-    cov, ceiling = criteria.moments.cov, criteria.moments.ceiling
-    scale = len(found.final_tests) + 1
-    members: list[int] = []
-    free = found.scales == 0
-    cov_with, ceiling_with = np.zeros(len(cov)), np.zeros(len(cov))
-    cov_inside = ceiling_inside = 0.0
+    number, scale = len(found.final_tests) + 1, _GrowingScale(criteria, found.scales == 0, bound)
     while entering:
-        found.steps.append(Step(scale, tuple(entering), tests))
+        found.steps.append(Step(number, tuple(entering), tests))
         for item in entering:
-            cov_inside += cov_with[item]
-            ceiling_inside += ceiling_with[item]
-            cov_with += cov[item]
-            ceiling_with += ceiling[item]
-            free &= cov[item] >= 0
-            free[item] = False
-            found.scales[item] = scale
-        members += entering
-        tests += np.count_nonzero(free)
-        near = np.flatnonzero(free & (cov_with > (bound - _CLOSE) * ceiling_with))
-        H = (cov_inside + cov_with[near]) / (ceiling_inside + ceiling_with[near])
-        Hi = cov_with[near] / ceiling_with[near]
-        entering = _best(criteria, members, near, H, Hi, bound, criteria.critical(tests))
+            scale.add(item)
+        tests += np.count_nonzero(scale.free)
+        entering = scale.best(criteria.critical(tests))
         found.quirk |= len(entering) > 1
         entering = entering[:1] if corrected else entering
+    found.scales[scale.members] = number
     found.final_tests.append(tests)
-    sunk = (found.scales == scale) & (cov_with < (bound - _CLOSE) * ceiling_with)
-    found.sunk += [(i, cov_with[i] / ceiling_with[i]) for i in np.flatnonzero(sunk).tolist()]
+    found.sunk += scale.sunk()
 
 
-def _best(
-    criteria: Criteria,
-    members: list[int],
-    candidates: np.ndarray,
-    H: np.ndarray,
-    Hi: np.ndarray,
-    bound: float,
-    critical: float,
-) -> list[int]:
-    """The candidates that give the highest H, among those that pass. Tests go best first."""
-    passing: list[int] = []
-    top = -np.inf
-    for k in np.argsort(-H, kind="stable").tolist():
-        if H[k] < top - _CLOSE:
-            break
-        item = int(candidates[k])
-        if Hi[k] < bound + _CLOSE and criteria.moments.Hi_of([*members, item])[-1] < bound:
-            continue
-        if criteria.item_z(item, members, bound) >= critical:
-            passing.append(item)
-            top = max(top, H[k])
-    if len(passing) > 1 or abs(top - bound) < _CLOSE:
-        exact = [criteria.moments.H_of([*members, item]) for item in passing]
-        top = max(exact)
-        passing = [item for item, value in zip(passing, exact, strict=True) if value == top]
-    return sorted(passing) if top >= bound else []
+class _GrowingScale:
+    """A scale, with every item's running sums of covariance, ceiling and null variance with it."""
+
+    def __init__(self, criteria: Criteria, free: np.ndarray, bound: float) -> None:
+        self.criteria, self.pairs, self.free, self.bound = criteria, criteria.moments, free, bound
+        self.members: list[int] = []
+        self.cov, self.ceiling, self.null = np.zeros((3, len(free)))
+        self.cov_inside = self.ceiling_inside = 0.0
+        self._summed, self._exact_inside = 0, np.zeros(2, dtype=np.longdouble)
+
+    def add(self, item: int) -> None:
+        self.cov_inside += self.cov[item]
+        self.ceiling_inside += self.ceiling[item]
+        self.cov += self.pairs.cov[item]
+        self.ceiling += self.pairs.ceiling[item]
+        self.null += self.pairs.null_variance[item]
+        self.free &= self.pairs.cov[item] >= 0
+        self.free[item] = False
+        self.members.append(item)
+
+    def best(self, critical: float) -> list[int]:
+        """The items that give the highest H, among those that pass."""
+        fitting = self.free & (self.cov > (self.bound - _CLOSE) * self.ceiling)
+        if self.criteria.type_z == "Z":
+            fitting &= self.cov >= critical * np.sqrt(self.null)
+        items = fitting.nonzero()[0]
+        H = (self.cov_inside + self.cov[items]) / (self.ceiling_inside + self.ceiling[items])
+        while len(items) and (top := H.max()) >= self.bound - _CLOSE:
+            leading = top - _CLOSE <= H
+            if passing := [
+                item for item in items[leading].tolist() if self._passes(item, critical)
+            ]:
+                if len(passing) == 1 and top > self.bound + _CLOSE:
+                    return passing
+                exact = self._exact_H(passing)
+                return np.array(passing)[exact == max(exact.max(), self.bound)].tolist()
+            items, H = items[~leading], H[~leading]
+        return []
+
+    def _passes(self, item: int, critical: float) -> bool:
+        """The checks that are too slow to make for every candidate."""
+        borderline = self.cov[item] < (self.bound + _CLOSE) * self.ceiling[item]
+        if borderline and self.pairs.Hi_with(item, self.members) < self.bound:
+            return False
+        return (
+            self.criteria.type_z == "Z"
+            or self.criteria.item_z(item, self.members, self.bound) >= critical
+        )
+
+    def _exact_H(self, items: list[int]) -> np.ndarray:
+        """H with each of ``items``, summed in extended precision as R does."""
+
+        def sums(rows: list[int], columns: list[int]) -> np.ndarray:
+            matrices = (self.pairs.cov, self.pairs.ceiling)
+            return np.array(
+                [m[rows].take(columns, axis=1).sum(axis=1, dtype=np.longdouble) for m in matrices]
+            )
+
+        old, new = self.members[: self._summed], self.members[self._summed :]
+        self._exact_inside += sums(new, new).sum(axis=1) + 2 * sums(new, old).sum(axis=1)
+        self._summed = len(self.members)
+        cov, ceiling = (self._exact_inside[:, None] + 2 * sums(items, self.members)).astype(float)
+        return cov / ceiling
+
+    def sunk(self) -> list[tuple[int, float]]:
+        """The members whose Hi has come to lie below the bound, with that Hi."""
+        low = self.cov < (self.bound - _CLOSE) * self.ceiling
+        return [(i, self.cov[i] / self.ceiling[i]) for i in sorted(self.members) if low[i]]

@@ -6,8 +6,8 @@ With F the observed and E the expected weighted Guttman errors, H = 1 - F/E has 
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Precision:
         scores = np.arange(self.sample.m + 1)[:, None]
         return linear, linear - scores * means.T[:, None, :] + (means * means.T / 2)[:, None, :]
 
-    def pair_terms(
+    def _pair_terms(
         self, i: np.ndarray, j: np.ndarray, rows: slice
     ) -> tuple[np.ndarray, np.ndarray]:
         """dF and dE of the pairs (i, j) for some people: pairs by people."""
@@ -57,41 +57,63 @@ class Precision:
             observed, expected = observed * both, expected * both
         return observed, expected
 
-    def _item_terms(self, rows: slice) -> tuple[np.ndarray, np.ndarray]:
-        """dF and dE of each item, summed over its pairs, by matrix products: items by people."""
-        sample, means = self.sample, self._means
-        n_items, m = sample.n_items, sample.m
-        # Leads are multiples of 1/2, so float32 is exact while their sums stay small.
-        exact: Any = np.float32 if n_items * m * m < 1 << 21 else np.float64
-        steps, x = sample.steps(rows).astype(exact), sample.x[:, rows].astype(float)
-        lead = self._lead.reshape(n_items * m, n_items).astype(exact)
-        if sample.answered is None:
-            own = self._lead.sum(axis=2).astype(exact)[:, None, :]
-            linear = lead.T @ steps + (own @ steps.reshape(n_items, m, -1))[:, 0]
-            centring = x * means.sum(axis=0)[:, None] + means @ x
-            centring -= (means * means.T).sum(axis=1)[:, None]
-        else:
-            given = sample.answered[:, rows].astype(exact)
-            own = ((lead @ given) * steps).reshape(n_items, m, -1).sum(axis=1)
-            linear = given * (lead.T @ steps) + own
-            centring = x * (means.T @ given) + given * (means @ x - (means * means.T) @ given)
-        return linear - x * (sample.total[rows] - x), linear - centring
+    def _complete_slopes(self, H: np.ndarray) -> Callable[[slice], np.ndarray]:
+        """(1 - H) dE - dF of each item and then the scale, by people, if nothing is missing.
 
-    def _derivative(
-        self, terms: tuple[np.ndarray, np.ndarray], H: np.ndarray, E: np.ndarray, rows: slice
-    ) -> np.ndarray:
-        observed, expected = terms
-        result = expected * (1 - H)[:, None]
-        result -= observed
-        result *= _inverse(E)[:, None]
-        return result if self.sample.weights is None else result * self.sample.weights[rows]
+        Apart from score times rest score, that is linear in the steps: one matrix product.
+        """
+        sample, means = self.sample, self._means
+        n_items, items = sample.n_items, np.arange(sample.n_items)
+        linear = self._lead.transpose(2, 0, 1).copy()
+        linear[items, items] = self._lead.sum(axis=2)
+        centring = means + np.diag(means.sum(axis=0))
+        constant = (means * means.T).sum(axis=1)
+        linear, centring, constant = (
+            np.concatenate([v, v.sum(axis=0)[None]]) for v in (linear, centring, constant)
+        )
+        weights = H[:, None, None] * linear + ((1 - H)[:, None] * centring)[:, :, None]
+        weights, shift = weights.reshape(n_items + 1, -1), ((1 - H) * constant)[:, None]
+
+        def slopes(rows: slice) -> np.ndarray:
+            result = weights @ sample.steps(rows).astype(float)
+            x = sample.x[:, rows]
+            products = (sample.total[rows] - x) * x
+            result[:-1] -= products
+            result[-1] -= products.sum(axis=0)
+            return np.subtract(shift, result, out=result)
+
+        return slopes
+
+    def _pairwise_slopes(self, H: np.ndarray, rows: slice) -> np.ndarray:
+        """The same, with each pair's terms counted only for those who answered both items."""
+        sample, means = self.sample, self._means
+        assert sample.answered is not None
+        steps, x, given = (
+            v.astype(float)
+            for v in (sample.steps(rows), sample.x[:, rows], sample.answered[:, rows])
+        )
+        lead = self._lead.reshape(len(steps), -1)
+        own = ((lead @ given) * steps).reshape(sample.n_items, sample.m, -1).sum(axis=1)
+        linear = given * (lead.T @ steps) + own
+        centring = x * (means.T @ given) + given * (means @ x - (means * means.T) @ given)
+        observed, expected = (
+            np.vstack([t, t.sum(axis=0)])
+            for t in (linear - x * (sample.total[rows] - x), linear - centring)
+        )
+        return (1 - H)[:, None] * expected - observed
+
+    def _derivative(self, slopes: np.ndarray, E: np.ndarray, rows: slice) -> np.ndarray:
+        """From (1 - H) dE - dF, which is overwritten, to the derivative of H."""
+        slopes *= _inverse(E)[:, None]
+        return slopes if self.sample.weights is None else slopes * self.sample.weights[rows]
 
     def _pair_variance(self, full: bool) -> np.ndarray:
         i, j = np.triu_indices(self.sample.n_items, 1)
         H, E = self.moments.Hij[i, j], self._expected[i, j]
 
         def derivatives(rows: slice) -> np.ndarray:
-            return self._derivative(self.pair_terms(i, j, rows), H, E, rows)
+            observed, expected = self._pair_terms(i, j, rows)
+            return self._derivative((1 - H)[:, None] * expected - observed, E, rows)
 
         return delta_variance(derivatives, self.sample.n, len(i), self.sample.clusters, full=full)
 
@@ -139,11 +161,16 @@ class Precision:
         H = np.append(self.moments.Hi, self.moments.H)
         E = np.append(self._expected.sum(axis=1), self._expected.sum())
 
-        def derivatives(rows: slice) -> np.ndarray:
-            observed, expected = (np.vstack([t, t.sum(axis=0)]) for t in self._item_terms(rows))
-            return self._derivative((observed, expected), H, E, rows)
-
         sample = self.sample
+        slopes = (
+            self._complete_slopes(H)
+            if sample.answered is None
+            else partial(self._pairwise_slopes, H)
+        )
+
+        def derivatives(rows: slice) -> np.ndarray:
+            return self._derivative(slopes(rows), E, rows)
+
         width = sample.n_items * max(sample.m, 4)
         cov = delta_variance(derivatives, sample.n, width, sample.clusters, full=True)
         return cov[:-1, :-1], float(cov[-1, -1])
@@ -165,8 +192,8 @@ class Precision:
         repeated = np.full(len(partners), item)
 
         def derivatives(rows: slice) -> np.ndarray:
-            observed, expected = self.pair_terms(repeated, partners, rows)
-            return self._derivative((observed.sum(0)[None], expected.sum(0)[None]), H, E, rows)
+            observed, expected = self._pair_terms(repeated, partners, rows)
+            return self._derivative(((1 - H) * expected.sum(0) - observed.sum(0))[None], E, rows)
 
         variance = delta_variance(derivatives, self.sample.n, len(partners), self.sample.clusters)
         return float(H[0]), float(standard_error(variance)[0])

@@ -28,6 +28,7 @@ class Finding(NamedTuple):
     status: str
     difference: float = np.nan  # the largest, relative to R's number where that exceeds 1
     note: str = ""
+    cells: tuple[np.ndarray, np.ndarray] | None = None  # the numbers that differ, here and in R
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ def compare(call: Call, X: pd.DataFrame, answer: Answer) -> Comparison:
         findings = list(_findings(call.function, result, answer))
     evidence = Evidence(call, X, result, answer)
     for k, finding in enumerate(findings):
-        if finding.status == DIFFERENT and (reason := known_difference(evidence, finding.path)):
+        if finding.status == DIFFERENT and (
+            reason := known_difference(evidence, finding.path, finding.cells)
+        ):
             findings[k] = finding._replace(status=KNOWN, note=reason)
     return Comparison(call, findings)
 
@@ -153,4 +156,5 @@ def _judge(path: str, ours: Leaf, theirs: Leaf, allowed: float) -> Finding:
     if gaps[row, column] <= allowed:
         return Finding(path, EQUAL, float(gaps[row, column]))
     note = f"{a[row, column]} here, {b[row, column]} in R, at [{row + 1}, {column + 1}]"
-    return Finding(path, DIFFERENT, float(gaps[row, column]), note)
+    cells = None if "U" in (a.dtype.kind, b.dtype.kind) else (a[gaps > allowed], b[gaps > allowed])
+    return Finding(path, DIFFERENT, float(gaps[row, column]), note, cells)

@@ -70,7 +70,7 @@ def check_ca(
     Parameters
     ----------
     X : table
-        Whole, non-negative scores on three items or more.
+        Whole, non-negative scores. The check needs four items to mean much.
     Windex : bool
         Whether printing shows the indices. The result always holds them.
     MINSIZE : int
@@ -105,7 +105,7 @@ def check_ca(
         by_probability,
         arg.choice(NWEIGHTOPTION, "NWEIGHTOPTION", ("noweight", "sqrt")) == "sqrt",
     )
-    scores = checked_scores(X, missing, min_items=3)
+    scores = checked_scores(X, missing)
     scores.require_some_variance()
     sample, index = scores.sample, pd.Index(scores.labels)
     size = 48 * sample.n_items**3 + 48 * sample.n_items * (sample.m + 1) ** 3

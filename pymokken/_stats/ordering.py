@@ -103,10 +103,11 @@ def check_iio(
     scores.require_some_variance()
     sample = scores.sample
     order, places = _item_order(scores, fixed_item_order)
+    # R settles the default before clustered items change the method, but after two levels do.
+    default_minvi = sample.m * 0.03 if method == "MIIO" or level_two_var is not None else 0.03
     if method != "MIIO" and (places is not None or level_two_var is not None):
         warn(f"method was changed from {method!r} to 'MIIO', the only one for clusters.")
         method = "MIIO"
-    default_minvi = sample.m * 0.03 if method == "MIIO" else 0.03
     settings = _Settings(
         method,
         default_minvi if minvi is None else arg.number(minvi, "minvi", 0),

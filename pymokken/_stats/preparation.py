@@ -52,7 +52,7 @@ def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.Dat
         scale = known[~np.isnan(known)].astype(float)
     else:
         scale = np.array([arg.number(value, "values") for value in arg.as_list(values)])
-    if not len(scale) or not np.ptp(scale) <= 100:
+    if not len(scale) or not np.abs(scale).max() < 2**52 or np.ptp(scale) > 100:
         raise MokkenError(
             "The possible scores are unknown, or span more than 101 values; X may hold an ID or a "
             "missing-value code. Pass them as values, such as values=range(1, 6)."

@@ -122,7 +122,7 @@ def _reasons(
     for scale, tests in enumerate(found.final_tests, 1):
         members = np.flatnonzero(found.scales == scale).tolist()
         worst = members[int(np.nan_to_num(pairs.Hij[item, members]).argmin())]
-        Hi = pairs.cov[item, members].sum() / (pairs.ceiling[item, members].sum() or np.nan)
+        Hi = pairs.Hi_with(item, members)
         if pairs.cov[item, worst] < 0:
             why = f"negative Hij with {labels[worst]} ({pairs.Hij[item, worst]:.3f})"
         elif not Hi > bound + 1e-12:
