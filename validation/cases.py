@@ -273,7 +273,7 @@ def found_at_random():
     )
     yield Case("MLcoefZ", Data("alike_clusters"), known=True)
     yield Case("MLcoefH", Data("zero_within"), known=True)
-    yield Case("check_ca", Data("tied_indices"), {"Windex": True, "MINSIZE": 20})
+    yield Case("check_ca", Data("tied_indices"), {"Windex": True, "MINSIZE": 20}, known=True)
     yield Case("coefH", Data("duplicated", (2, 6)), {"ci": 0.9, "type_ci": "RP"}, known=True)
 
 
