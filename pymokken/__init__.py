@@ -65,15 +65,15 @@ if _TYPE_CHECKING:
     from ._stats.robustness import RobustnessResult as RobustnessResult
     from ._stats.robustness import robustness as robustness
     from ._stats.scalability import ScalabilityResult as ScalabilityResult
-    from ._stats.scalability import ZResult as ZResult
     from ._stats.scalability import coefH as coefH
-    from ._stats.scalability import coefZ as coefZ
     from ._stats.scale_test import ScaleTestResult as ScaleTestResult
     from ._stats.scale_test import scale_strength as scale_strength
     from ._stats.scale_test import scale_test as scale_test
     from ._stats.search_steps import SearchStepsResult as SearchStepsResult
     from ._stats.search_steps import aisp_steps as aisp_steps
     from ._stats.selection import aisp as aisp
+    from ._stats.significance import ZResult as ZResult
+    from ._stats.significance import coefZ as coefZ
     from ._stats.simulation import SimulationResult as SimulationResult
     from ._stats.simulation import simulate as simulate
     from ._stats.stability import StabilityResult as StabilityResult
@@ -105,10 +105,11 @@ _MODULES = {
     "_stats.reliability": "ReliabilityResult check_reliability",
     "_stats.restscore": "RestscoreResult check_restscore",
     "_stats.robustness": "RobustnessResult robustness",
-    "_stats.scalability": "ScalabilityResult ZResult coefH coefZ",
+    "_stats.scalability": "ScalabilityResult coefH",
     "_stats.scale_test": "ScaleTestResult scale_strength scale_test",
     "_stats.search_steps": "SearchStepsResult aisp_steps",
     "_stats.selection": "aisp",
+    "_stats.significance": "ZResult coefZ",
     "_stats.simulation": "SimulationResult simulate",
     "_stats.stability": "StabilityResult aisp_stability",
 }

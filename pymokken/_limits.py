@@ -1,4 +1,4 @@
-"""Refusing, before any work starts, a request that cannot fit in memory."""
+"""Refusing, before any work starts, a request that cannot fit in memory or would take hours."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from ._errors import MokkenError
 
 _VARIABLE = "PYMOKKEN_MAX_GB"
 _DEFAULT_GB = 4.0
+_MOST = 1000
 
 
 def require_memory(n_bytes: float, what: str, remedy: str) -> None:
@@ -21,4 +22,13 @@ def require_memory(n_bytes: float, what: str, remedy: str) -> None:
         raise MokkenError(
             f"{what} would need about {n_bytes / 1e9:,.1f} GB of memory, and the limit is "
             f"{limit:g} GB. {remedy}, or raise the limit with the environment variable {_VARIABLE}."
+        )
+
+
+def require_few(count: int, unit: str, what: str) -> None:
+    """Raise if there are too many items or steps for work on all their pairs or triples."""
+    if count > _MOST:
+        raise MokkenError(
+            f"{what} would take too long for {count:,} {unit}, and the limit is {_MOST:,}. Check "
+            "that people are the rows of X, and take one scale at a time."
         )

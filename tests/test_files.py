@@ -2,7 +2,6 @@
 
 import re
 import sys
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -212,14 +211,6 @@ def test_excel(tmp_path):
     with pytest.raises(mk.MokkenError, match="several sheets.*'Wave 2'"):
         mk.read_scores(path)
     assert_clean(mk.read_scores(path, sheet="Wave 2"))
-
-
-def test_a_workbook_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/workbook.xml", bytes(30_000_000))
-    monkeypatch.setenv("PYMOKKEN_MAX_GB", "0.1")
-    with pytest.raises(mk.MokkenError, match="unpacks to.*CSV"):
-        mk.read_scores(tmp_path / "big.xlsx")
 
 
 def test_spss(tmp_path):

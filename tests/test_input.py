@@ -116,7 +116,7 @@ def test_unusable_tables(data, message):
         (mk.aisp, {"lowerbound": []}, "empty"),
         (mk.check_monotonicity, {"minsize": 151}, "minsize=150 or less"),
         (mk.check_monotonicity, {"missing": "pairwise"}, "coefH, coefZ and aisp only"),
-        (mk.check_reliability, {"LCRC": True, "nclass": 10**9}, "more than the 300 people"),
+        (mk.check_reliability, {"LCRC": True, "nclass": 10**9}, "limit for these 300 people"),
     ],
 )
 def test_bad_arguments(function, arguments, message):

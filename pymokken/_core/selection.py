@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -87,12 +88,16 @@ class Selection:
     sunk: list[tuple[int, float]] = field(default_factory=list)  # members whose Hi ends too low
     quirk: bool = False  # whether a rule of R's that the definition lacks came into play
 
-    def growth(self) -> Iterator[tuple[Step, list[int]]]:
-        """Each step, with the members of its scale after it."""
-        members: dict[int, list[int]] = {}
-        for step in self.steps:
-            members[step.scale] = [*members.get(step.scale, ()), *step.items]
-            yield step, members[step.scale]
+    def growth(self, pairs: Moments) -> Iterator[tuple[Step, np.ndarray, float]]:
+        """Each step, with the members of its scale after it, and their H."""
+        for _, steps in groupby(self.steps, key=lambda step: step.scale):
+            members, cov, ceiling = np.zeros(0, dtype=np.intp), 0.0, 0.0
+            for step in steps:
+                for item in step.items:
+                    cov += pairs.cov[item, members].sum()
+                    ceiling += pairs.ceiling[item, members].sum()
+                    members = np.append(members, item)
+                yield step, members, float(ratio(cov, ceiling))
 
     @classmethod
     def of(cls, scales: np.ndarray) -> Selection:

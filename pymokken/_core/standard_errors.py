@@ -107,8 +107,7 @@ class Precision:
         slopes *= _inverse(E)[:, None]
         return slopes if self.sample.weights is None else slopes * self.sample.weights[rows]
 
-    def _pair_variance(self, full: bool) -> np.ndarray:
-        i, j = np.triu_indices(self.sample.n_items, 1)
+    def _pair_variance(self, i: np.ndarray, j: np.ndarray, full: bool = False) -> np.ndarray:
         H, E = self.moments.Hij[i, j], self._expected[i, j]
 
         def derivatives(rows: slice) -> np.ndarray:
@@ -119,15 +118,19 @@ class Precision:
 
     def cov_Hij(self) -> np.ndarray:
         """The covariance matrix of the Hij, in the order (1,2), (1,3), ..., (2,3), ..."""
-        return self._pair_variance(full=True)
+        return self._pair_variance(*np.triu_indices(self.sample.n_items, 1), full=True)
 
     def se_Hij(self) -> np.ndarray:
         n_items = self.sample.n_items
         if self.sample.clusters is None and self.sample.answered is None:
             return standard_error(self._pair_variance_from_tables())
         variance = np.full((n_items, n_items), np.nan)
-        i, j = np.triu_indices(n_items, 1)
-        variance[i, j] = variance[j, i] = self._pair_variance(full=False)
+        first, second = np.triu_indices(n_items, 1)
+        # A block of people holds at least one whole cluster, which limits the pairs in it.
+        people = 256 if self.sample.clusters is None else max(self.sample.clusters.max(), 256)
+        for pairs in row_blocks(len(first), people):
+            i, j = first[pairs], second[pairs]
+            variance[i, j] = variance[j, i] = self._pair_variance(i, j)
         return standard_error(variance)
 
     def _pair_variance_from_tables(self) -> np.ndarray:

@@ -68,7 +68,7 @@ def lay_out(
             descriptions = dict(zip(names, map(trimmed, top[first + 1]), strict=False))
             notes.append(
                 f"The {start - first - 1} row(s) under the header describe the columns, and were "
-                f"skipped."
+                "skipped."
             )
     if above := (start if first is None else first):
         notes.append(f"{above} row(s) above the table were skipped.")
@@ -191,6 +191,6 @@ def _require_even(body: list[Row], least: int, most: int, row_word: str) -> None
         if len(cells) < least or (len(cells) > most and any(map(trimmed, cells[most:]))):
             raise MokkenError(
                 f"{row_word.capitalize()} {number} has {len(cells)} cells, and the table has "
-                f"{least} "
-                "columns. Complete or correct that row; if the separator is wrong, pass sep."
+                f"{least} columns. Complete or correct that row; if the separator is wrong, pass "
+                "sep."
             )

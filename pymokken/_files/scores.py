@@ -86,7 +86,7 @@ def read_scores(
     if len(set(levels)) < len(levels) or any(map(is_blank, levels)):
         raise MokkenError(
             f"order ({listing(arg.as_list(order))}) has a blank or a repeated answer. Give each "
-            f"once."
+            "once."
         )
     kept = [] if keep is None else named_columns(keep, names, "keep")
     dropped = kept + ([] if exclude is None else named_columns(exclude, names, "exclude"))

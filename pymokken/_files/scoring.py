@@ -109,8 +109,7 @@ def _require_numbers(table: RawTable, column: Column, order: Sequence[float | st
         if _NO_ANSWER.search(label := str(column.labels.get(value, "")).casefold()):
             raise MokkenError(
                 f"{_place(table, column, value)}, labelled {label!r}, but the file does not "
-                f"declare "
-                f"it missing. If it means no answer, {_CODES}; otherwise {_ORDER}."
+                f"declare it missing. If it means no answer, {_CODES}; otherwise {_ORDER}."
             )
 
 

@@ -61,7 +61,7 @@ def _xlsx_sheets(path: Path) -> dict[str, list[Row]]:
         if "xl/workbook.xml" not in archive.namelist():
             raise MokkenError(
                 f"{path.name} is an archive, but no .xlsx workbook. Unpack it, or save it as "
-                f".xlsx or CSV."
+                ".xlsx or CSV."
             )
     what = f"{path.name} unpacks to {unpacked / 1e9:.1f} GB, and reading it"
     require_memory(5 * unpacked, what, "Save the sheet as CSV or Parquet")

@@ -15,7 +15,8 @@ import pymokken
 from .._errors import MokkenError, quiet
 from .._result import Entry, OnDemand, Result
 from .answers import Answer, Call, Leaf
-from .known import Evidence, known_difference
+from .causes import Evidence
+from .known import known_difference
 from .tolerances import tolerance
 
 EQUAL, KNOWN, DIFFERENT, R_FAILED = "equal", "known difference", "DIFFERENT", "R gave no answer"

@@ -52,7 +52,7 @@ RULES = {
     "Reliability": "About .7 will do for research on groups, and .9 is asked for decisions about "
     "individuals.",
     "Groups": "H differs between the groups if the T test has p < .05.",
-    "Clusters": ("Clustering matters if the F test of the intraclass correlation has p < .05."),
+    "Clusters": "Clustering matters if the F test of the intraclass correlation has p < .05.",
 }
 
 
@@ -178,11 +178,8 @@ def _monotonicity(result: Any) -> tuple[bool, str]:
     )
     if (crit >= 40).any():
         worst = crit[crit >= 40].sort_values(ascending=False)
-        return (
-            False,
-            f"Violated by "
-            f"{names(f'{item} (crit {value:.0f})' for item, value in worst.items())}.{untested}",
-        )
+        listed = names(f"{item} (crit {value:.0f})" for item, value in worst.items())
+        return False, f"Violated by {listed}.{untested}"
     if violations:
         return (
             not untested,
@@ -251,7 +248,7 @@ def _clusters(result: Any) -> tuple[None, str]:
     return (
         None,
         f"The intraclass correlation is {row['ICC']:.2f} ({_p(row['p.value'])}). H's interval "
-        f"allows for the clusters.",
+        "allows for the clusters.",
     )
 
 

@@ -33,7 +33,7 @@ def render(document: Document) -> str:
         f"<title>{TITLE}</title><style>{style}</style></head>\n"
         f"<body><header><h1>{TITLE}</h1><nav>{links}</nav></header>\n<main>{sections}</main>"
         f"<footer>Made with pymokken {__version__}. Folded tables print only when "
-        f"opened.</footer></body></html>\n"
+        "opened.</footer></body></html>\n"
     )
 
 

@@ -50,7 +50,7 @@ def analyze_scale(
         if grouped and len(X) < 2 * (size := minsize or default_minsize(len(X))):
             raise MokkenError(
                 f"It needs two groups of {size} people, and there are {len(X)}. A smaller minsize "
-                f"would allow it."
+                "would allow it."
             )
 
     def monotonicity() -> Any:

@@ -12,6 +12,7 @@ from .._core.classical import covariance_matrix, opposed_items
 from .._errors import MokkenError, listing, quiet
 from .._files.columns import named_columns
 from .._groupings import per_row
+from .._limits import require_few
 from .._result import Named
 from .._scores import checked_scores, require_scores
 from .._stats.outliers import check_errors
@@ -51,6 +52,7 @@ def prepare(
     }
     table = as_table(frame.drop(columns=names))
     require_scores(table)
+    require_few(len(table.labels), "items", "The whole analysis")
     items = pd.DataFrame(table.floats(), index=table.index, columns=list(table.labels), copy=False)
     turned = [] if reverse is None else named_columns(reverse, table.labels, "reverse")
     items = recode(items, turned, values) if turned else items
@@ -66,7 +68,7 @@ def prepare(
     if used.shape[1] < 2:
         raise MokkenError(
             f"Fewer than two items vary in the rows used; constant are {listing(constant)}. A "
-            f"scale needs two."
+            "scale needs two."
         )
     used = used if used.isna().to_numpy().any() else used.astype(np.int64)
     study = Study(

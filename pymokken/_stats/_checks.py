@@ -15,7 +15,7 @@ from .._core.rest_scores import Groups, default_minsize
 from .._core.sample import Sample
 from .._core.violations import Tally
 from .._errors import MokkenError
-from .._limits import require_memory
+from .._limits import require_few, require_memory
 from .._result import Entry, OnDemand
 from ._labels import step_names, table
 
@@ -68,6 +68,7 @@ def item_summary(
 
 def require_pair_tables(sample: Sample, minsize: int) -> None:
     """Refuse a check whose tables for every pair of items and rest-score group cannot fit."""
+    require_few(sample.n_items, "items", "Checking every pair by rest score")
     values = sample.n_items * sample.m + 1
     pairs, cells = sample.n_items * (sample.n_items - 1) / 2, (sample.m + 1) ** 2
     require_memory(

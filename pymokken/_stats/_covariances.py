@@ -84,7 +84,7 @@ def symmetric_psd(matrix: np.ndarray, name: str) -> np.ndarray:
     if least < -1e-9 or matrix.diagonal().min() < 0:
         raise MokkenError(
             f"{name} is not positive semidefinite (as correlations it has the eigenvalue "
-            f"{least:.3g}), "
-            "so no data can have it. Look for a typing error, rounding or pairwise deletion."
+            f"{least:.3g}), so no data can have it. Look for a typing error, rounding or pairwise "
+            "deletion."
         )
     return matrix

@@ -10,10 +10,10 @@ import pandas as pd
 from .. import _arguments as arg
 from .._core.classical import covariance_matrix
 from .._core.correlation_bounds import triangle_bounds
+from .._limits import require_few
 from .._result import Named, SampleResult, Section
 from .._scores import checked_scores
 from ._labels import by_pair
-from .scalability import require_pair_memory
 
 
 class CorrelationBoundsResult(SampleResult):
@@ -67,7 +67,7 @@ def check_bounds(
     quant = arg.number(quant, "quant", 0, 1)
     scores = checked_scores(X, missing, min_items=3)
     scores.require_variance()
-    require_pair_memory(scores.sample)
+    require_few(scores.sample.n_items, "items", "Bounding every correlation")
     cov, index = covariance_matrix(scores.sample), pd.Index(scores.labels)
     correlations = cov / np.sqrt(np.outer(cov.diagonal(), cov.diagonal()))
 

@@ -13,10 +13,9 @@ from .._core.outliers import normed_errors
 from .._core.scalability import moments
 from .._core.transposed import person_H
 from .._errors import MokkenError, listing, warn
+from .._limits import require_few
 from .._scores import check_missing_rule, checked_scores, require_scores, usable_rows
 from .._table import as_table, labelled_frame
-
-_MOST_STEPS = 1000
 
 
 def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:
@@ -42,11 +41,7 @@ def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:
     scores = checked_scores(X, missing, min_items=3)
     scores.require_variance()
     sample = scores.sample
-    if (steps := sample.n_items * sample.m) > _MOST_STEPS:
-        raise MokkenError(
-            f"X has {steps:,} item steps, and the limit is {_MOST_STEPS:,}. Take one scale at a "
-            f"time."
-        )
+    require_few(sample.n_items * sample.m, "item steps", "Leaving out each item in turn")
     cov, both, rows = covariance_matrix(sample), sample.step_products(), []
     for kept in ~np.eye(sample.n_items, dtype=bool):
         C, kept_steps = cov[np.ix_(kept, kept)], np.repeat(kept, sample.m)
@@ -151,10 +146,8 @@ def scale_scores(X: Any, scales: Any, *, missing: str = "error") -> pd.DataFrame
     if gaps := {
         name: int(np.isnan(column).sum()) for name, column in sums.items() if np.isnan(column).any()
     }:
-        warn(
-            f"Missing answers leave sum scores NaN: "
-            f"{', '.join(f'{n} on {name}' for name, n in gaps.items())}."
-        )
+        counts = ", ".join(f"{n} on {name}" for name, n in gaps.items())
+        warn(f"Missing answers leave sum scores NaN: {counts}.")
     return pd.DataFrame(
         {name: s if name in gaps else s.astype(np.int64) for name, s in sums.items()},
         index=table.index,

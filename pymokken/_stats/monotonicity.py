@@ -19,8 +19,8 @@ from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
 from .._scores import checked_scores
 from ._checks import VIOLATION_COLUMNS, checked_minsize, item_summary, with_total
 from ._labels import by_item, step_names, table
+from ._pairs import require_pair_memory
 from .multilevel import two_level_Hi
-from .scalability import require_pair_memory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

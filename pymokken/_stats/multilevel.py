@@ -13,13 +13,13 @@ from .._core import multilevel as core
 from .._core.delta import interval, standard_error, z_against
 from .._errors import MokkenError, warn, warn_r_defect
 from .._groupings import without_singletons
-from .._limits import require_memory
+from .._limits import require_few, require_memory
 from .._result import SampleResult, Section
 from .._scores import Scores, checked_scores
 from .._table import Table, as_frame, as_table, labelled_frame
 from ._labels import by_pair, pair_names
+from ._pairs import require_pair_memory
 from ._step_order import checked_order, given_lead, ordered_lead
-from .scalability import require_pair_memory
 
 _KINDS = ("HB", "HW", "HBW")  # the rows of the core's estimates
 _SUFFIXES = ("ij", "i", "")
@@ -47,6 +47,7 @@ def _rated_scores(X: Any, subject: Any, missing: str, **options: Any) -> Scores:
 
 def _require_two_levels(scores: Scores) -> None:
     scores.require_variance()
+    require_few(scores.sample.n_items, "items", "A two-level analysis")
     if len(scores.cluster_names) < 2:
         raise MokkenError("All rows belong to one subject or cluster. Two levels need several.")
 

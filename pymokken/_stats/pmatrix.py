@@ -13,7 +13,7 @@ from .. import _arguments as arg
 from .._core.nonintersection import PMatrices
 from .._core.scalability import moments
 from .._core.violations import CRITICAL_Z, Tally
-from .._errors import MokkenError
+from .._limits import require_few
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from .._scores import checked_scores
 from ._checks import item_summary
@@ -21,8 +21,6 @@ from ._labels import by_item, by_pair
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MOST_STEPS = 1000
 
 
 def _step_labels(matrices: PMatrices, relation: str) -> list[str]:
@@ -168,11 +166,7 @@ def check_pmatrix(X: Any, minvi: float = 0.03, *, missing: str = "error") -> PMa
     scores = checked_scores(X, missing)
     scores.require_some_variance()
     sample = scores.sample
-    if (steps := sample.n_items * sample.m) > _MOST_STEPS:
-        raise MokkenError(
-            f"The P matrices of {steps:,} item steps call for {steps**3:,} comparisons, and the "
-            f"limit is {_MOST_STEPS:,} steps. Check one scale at a time."
-        )
+    require_few(sample.n_items * sample.m, "item steps", "Checking the P matrices")
     matrices = PMatrices(sample)
     (plus, plus_sum), (minus, minus_sum) = (matrices.tally(sign, minvi) for sign in (True, False))
     both = Tally.concatenate([plus, minus]).map(lambda values: values.reshape(2, -1).T).combined()

@@ -15,7 +15,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError
 from .._result import SampleResult, Section
 from .._scores import checked_scores
-from .scalability import require_pair_memory
+from ._pairs import require_pair_memory
 
 
 class PooledResult(SampleResult):
@@ -101,7 +101,7 @@ def pool_coefH(
         if (scores.labels, scores.n_given) != (first.labels, first.n_given):
             raise MokkenError(
                 f"Data set {number} has other items or rows than the first. Pass completions of "
-                f"one table."
+                "one table."
             )
         require_pair_memory(scores.sample)
         found.append(Precision(scores.sample, moments(scores.sample)).Hi_and_H())

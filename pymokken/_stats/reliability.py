@@ -24,7 +24,9 @@ from .._limits import require_memory
 from .._result import SampleResult, Section
 from .._scores import checked_scores
 from ._labels import by_item
-from .scalability import require_pair_memory
+from ._pairs import require_pair_memory
+
+_MOST_CLASSES = 100
 
 
 class ReliabilityResult(SampleResult):
@@ -93,9 +95,9 @@ def check_reliability(
     MS, alpha, lambda_2, LCRC : bool
         Which estimates to compute.
     nclass : int or {"aic3", "aic", "bic"}, optional
-        The number of latent classes for LCRC; by default one fewer than there are items. With a
-        criterion, LCRC is computed, and classes are added until that criterion rises. The
-        method's authors use "aic3".
+        The number of latent classes for LCRC, at most 100; by default one fewer than there are
+        items. With a criterion, LCRC is computed, and classes are added until that criterion
+        rises. The method's authors use "aic3".
     irc : bool
         Whether to add the item-rest correlations.
     mokken_1, mokken_2 : bool
@@ -179,10 +181,13 @@ def check_reliability(
 def _latent_class_fits(
     sample: Sample, cov: np.ndarray, nclass: Any, n_starts: int, rng: np.random.Generator
 ) -> pd.DataFrame:
+    most = min(sample.n, _MOST_CLASSES)
+
     def fit(count: int) -> dict[str, Any]:
-        if count > sample.n:
+        if count > most:
             raise MokkenError(
-                f"nclass is {count}, more than the {sample.n} people. Use a few classes."
+                f"LCRC would need {count:,} latent classes, and the limit for these {sample.n:,} "
+                f"people is {most}. Pass a smaller nclass, or nclass='aic3' to have it chosen."
             )
         size = 96 * n_starts * count * (sample.n_items * (sample.m + 1) + 128)
         require_memory(
@@ -201,7 +206,7 @@ def _latent_class_fits(
 
     if isinstance(nclass, str):
         criterion, fits = arg.choice(nclass, "nclass", ("aic3", "aic", "bic")), {1: fit(1)}
-        for count in range(2, sample.n + 1):
+        for count in range(2, most + 1):
             fits[count] = fit(count)
             if fits[count][criterion] >= fits[count - 1][criterion]:
                 break

@@ -15,7 +15,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
 from .._result import SampleResult, Section
 from .._scores import Scores, checked_scores
-from .scalability import require_pair_memory
+from ._pairs import require_pair_memory
 
 _SMALL_GROUP = 100
 
@@ -162,6 +162,6 @@ def _per_group(scores: Scores) -> tuple[list[str], list[int], np.ndarray, np.nda
     if small := [name for name, size in zip(names, sizes, strict=True) if size < _SMALL_GROUP]:
         warn(
             f"Group {listing(small)} has fewer than {_SMALL_GROUP} people, so the test may reject "
-            f"too often."
+            "too often."
         )
     return names, sizes, np.array(estimates), np.array(errors)

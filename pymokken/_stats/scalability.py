@@ -1,4 +1,4 @@
-"""Scalability coefficients and their tests: `coefH` and `coefZ`."""
+"""Scalability coefficients: `coefH`."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from .. import _arguments as arg
-from .._core.delta import interval, standard_error, z_against
+from .._core.delta import interval, standard_error
 from .._core.sample import Sample
 from .._core.scalability import Moments, moments, sample_lead
 from .._core.standard_errors import Precision
-from .._errors import MokkenError, listing, warn
+from .._errors import listing, warn
 from .._limits import require_memory
 from .._result import Named, SampleResult, Section
 from .._scores import Scores, checked_scores
 from ._labels import by_item, by_pair, pair_names
+from ._pairs import answered_together, require_pair_memory, warn_unobserved_pairs
 from ._step_order import given_lead
 
 
@@ -252,116 +253,3 @@ def _usable_groups(scores: Scores) -> list[tuple[str, Sample]]:
             warn(f"In group {name!r} everyone has the same score on {constant}.")
         usable.append((name, part))
     return usable
-
-
-def require_pair_memory(sample: Sample, with_se: bool = False) -> None:
-    """Refuse a number of items whose tables of pairs cannot fit."""
-    size = sample.n_items**2 * 8 * (5 + 2 * sample.m)
-    if with_se:
-        size += sample.n_items**2 * (12 * sample.m**2 + 32 * (sample.m + 1))
-    require_memory(
-        size,
-        f"Comparing all pairs of {sample.n_items} items with {sample.m + 1} scores",
-        "Check that people are the rows of X; use fewer items" + " or no standard errors" * with_se,
-    )
-
-
-def answered_together(sample: Sample) -> np.ndarray:
-    if sample.answered is None:
-        return np.full((sample.n_items,) * 2, sample.n)
-    return sample.pair_counts(None)[0].astype(np.int64)
-
-
-def warn_unobserved_pairs(scores: Scores, pairs: Moments) -> None:
-    if scores.sample.answered is not None:
-        first, second = np.nonzero(np.triu(pairs.margins.n == 0, 1))
-        if len(first):
-            names = (
-                f"{scores.labels[i]} and {scores.labels[j]}"
-                for i, j in zip(first, second, strict=True)
-            )
-            warn(
-                f"Nobody answered both items of {len(first)} pair(s): {listing(names)}. Their Hij "
-                "is NaN, and they add nothing to Hi and H."
-            )
-
-
-class ZResult(SampleResult):
-    """The result of `coefZ`.
-
-    Attributes
-    ----------
-    Zij : DataFrame
-        The test statistic of each pair. The diagonal is 0, as in R.
-    Zi : Series
-        That of each item.
-    Z : float
-        That of the whole scale.
-    """
-
-    Zij: pd.DataFrame
-    Zi: pd.Series
-    Z: float
-
-    def _sections(self) -> list[Section]:
-        tables: list[Section] = [("Zij", self.Zij.round(3)), ("", self.Zi.round(3))]
-        return [self._heading("Tests of scalability"), *tables, ("", f"Z = {self.Z:.3f}")]
-
-
-def coefZ(
-    X: Any,
-    lowerbound: float = 0,
-    type_z: str = "Z",
-    level_two_var: Any = None,
-    *,
-    missing: str = "error",
-) -> ZResult:
-    """Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
-
-    In R: ``coefZ(X, lowerbound, type.z, level.two.var)``.
-
-    Parameters
-    ----------
-    X : table
-        Whole, non-negative scores, with a row per person and a column per item.
-    lowerbound : float
-        The value of the coefficients under the null hypothesis.
-    type_z : {"Z", "WB", "RP"}
-        "Z" is Mokken's (1971) test against independence: a sum of covariances over its standard
-        deviation. "WB" is (H - lowerbound) / se, and "RP" is that test on the scale log(1 - H).
-        With a positive bound or with clusters, "Z" becomes "WB", with a warning.
-    level_two_var : vector, optional
-        Each person's cluster.
-    missing : {"error", "listwise", "pairwise"}
-        As for `coefH`.
-
-    Returns
-    -------
-    ZResult
-
-    Examples
-    --------
-    >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
-    14.32
-    """
-    bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
-    needs_se = "a lower bound" if bound > 0 else "clusters" if level_two_var is not None else None
-    kind = arg.z_type(type_z, needs_se)
-    if kind == "Z" and bound < 0:
-        raise MokkenError("type_z='Z' tests against 0 only. Pass type_z='WB' for this lowerbound.")
-    scores = checked_scores(
-        X, missing, pairwise_ok=True, level_two_var=level_two_var, check_categories=False
-    )
-    require_pair_memory(scores.sample, kind != "Z")
-    pairs = moments(scores.sample)
-    warn_unobserved_pairs(scores, pairs)
-    if kind == "Z":
-        Zij, Zi, Z = pairs.z_scores()
-    else:
-        scores.require_variance()
-        precision = Precision(scores.sample, pairs)
-        Zij = z_against(pairs.Hij, precision.se_Hij(), bound, kind)
-        z = z_against(*precision.Hi_and_H(), bound, kind)
-        Zi, Z = z[:-1], float(z[-1])
-    index = pd.Index(scores.labels)
-    return ZResult(**scores.rows, Zij=by_pair(Zij, index, 0), Zi=by_item(Zi, index, "Zi"), Z=Z)

@@ -12,7 +12,7 @@ from .. import _arguments as arg
 from .._core.scalability import moments
 from .._result import SampleResult, Section
 from .._scores import checked_scores
-from .scalability import require_pair_memory
+from ._pairs import require_pair_memory
 
 
 def scale_strength(H: float) -> str:

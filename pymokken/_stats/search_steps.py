@@ -98,20 +98,12 @@ def aisp_steps(
 def _step_rows(
     criteria: Criteria, found: Selection, bound: float, labels: Sequence[str]
 ) -> Iterator[tuple[Any, ...]]:
-    for step, members in found.growth():
-        H, Hi = criteria.moments.H_of(members), criteria.moments.Hi_of(members)
+    for step, members, H in found.growth(criteria.moments):
+        level, critical = criteria.alpha / step.tests, criteria.critical(step.tests)
         for item in step.items:
-            z = criteria.item_z(item, [other for other in members if other != item], bound)
-            level = criteria.alpha / step.tests
-            yield (
-                step.scale,
-                labels[item],
-                H,
-                Hi[members.index(item)],
-                z,
-                level,
-                criteria.critical(step.tests),
-            )
+            others = members[members != item].tolist()
+            Hi, z = criteria.moments.Hi_with(item, others), criteria.item_z(item, others, bound)
+            yield step.scale, labels[item], H, Hi, z, level, critical
 
 
 def _reasons(

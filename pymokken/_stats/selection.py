@@ -15,7 +15,7 @@ from .._core.selection import Criteria, Selection, normal_search
 from .._errors import MokkenError, warn, warn_r_defect
 from .._limits import require_memory
 from .._scores import Scores, checked_scores
-from .scalability import require_pair_memory, warn_unobserved_pairs
+from ._pairs import require_pair_memory, warn_unobserved_pairs
 
 
 def aisp(
@@ -170,7 +170,7 @@ def _exact(
         more = f"; and so on for {len(doubts) - 3} more" * (len(doubts) > 3)
         warn(
             f"The exact search at bound {bound:g} ran out of time: {'; '.join(doubts[:3])}{more}. "
-            f"Raise time_limit for a proof."
+            "Raise time_limit for a proof."
         )
     return scales, [
         {
@@ -192,8 +192,7 @@ def warn_sunk(scores: Scores, sunk: list[tuple[float, int, float]]) -> None:
         )
         warn(
             f"{len(sunk)} item(s) end with an Hi below the lower bound ({shown}). As in R, an "
-            f"item is "
-            "tested only as it enters. search='exact' holds every item to the bound."
+            "item is tested only as it enters. search='exact' holds every item to the bound."
         )
 
 
@@ -261,10 +260,9 @@ def checked_search(
 def _steps_text(scores: Scores, criteria: Criteria, found: Selection, bound: float) -> str:
     lines = [f"Lower bound {bound:g}"]
     width = max(map(len, scores.labels))
-    for step, members in found.growth():
+    for step, members, H in found.growth(criteria.moments):
         if len(members) == len(step.items):
             lines.append(f"SCALE {step.scale}")
-        H = criteria.moments.H_of(members)
         lines += [
             f"  Item {i + 1:>3}: {scores.labels[i]:<{width}}  H = {H:.2f}" for i in step.items
         ]

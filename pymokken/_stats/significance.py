@@ -1,0 +1,98 @@
+"""Tests of the scalability coefficients: `coefZ`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from .. import _arguments as arg
+from .._core.delta import z_against
+from .._core.scalability import moments
+from .._core.standard_errors import Precision
+from .._errors import MokkenError
+from .._result import SampleResult, Section
+from .._scores import checked_scores
+from ._labels import by_item, by_pair
+from ._pairs import require_pair_memory, warn_unobserved_pairs
+
+
+class ZResult(SampleResult):
+    """The result of `coefZ`.
+
+    Attributes
+    ----------
+    Zij : DataFrame
+        The test statistic of each pair. The diagonal is 0, as in R.
+    Zi : Series
+        That of each item.
+    Z : float
+        That of the whole scale.
+    """
+
+    Zij: pd.DataFrame
+    Zi: pd.Series
+    Z: float
+
+    def _sections(self) -> list[Section]:
+        tables: list[Section] = [("Zij", self.Zij.round(3)), ("", self.Zi.round(3))]
+        return [self._heading("Tests of scalability"), *tables, ("", f"Z = {self.Z:.3f}")]
+
+
+def coefZ(
+    X: Any,
+    lowerbound: float = 0,
+    type_z: str = "Z",
+    level_two_var: Any = None,
+    *,
+    missing: str = "error",
+) -> ZResult:
+    """Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
+
+    In R: ``coefZ(X, lowerbound, type.z, level.two.var)``.
+
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    lowerbound : float
+        The value of the coefficients under the null hypothesis.
+    type_z : {"Z", "WB", "RP"}
+        "Z" is Mokken's (1971) test against independence: a sum of covariances over its standard
+        deviation. "WB" is (H - lowerbound) / se, and "RP" is that test on the scale log(1 - H).
+        With a positive bound or with clusters, "Z" becomes "WB", with a warning.
+    level_two_var : vector, optional
+        Each person's cluster.
+    missing : {"error", "listwise", "pairwise"}
+        As for `coefH`.
+
+    Returns
+    -------
+    ZResult
+
+    Examples
+    --------
+    >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
+    14.32
+    """
+    bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
+    needs_se = "a lower bound" if bound > 0 else "clusters" if level_two_var is not None else None
+    kind = arg.z_type(type_z, needs_se)
+    if kind == "Z" and bound < 0:
+        raise MokkenError("type_z='Z' tests against 0 only. Pass type_z='WB' for this lowerbound.")
+    scores = checked_scores(
+        X, missing, pairwise_ok=True, level_two_var=level_two_var, check_categories=False
+    )
+    require_pair_memory(scores.sample, kind != "Z")
+    pairs = moments(scores.sample)
+    warn_unobserved_pairs(scores, pairs)
+    if kind == "Z":
+        Zij, Zi, Z = pairs.z_scores()
+    else:
+        scores.require_variance()
+        precision = Precision(scores.sample, pairs)
+        Zij = z_against(pairs.Hij, precision.se_Hij(), bound, kind)
+        z = z_against(*precision.Hi_and_H(), bound, kind)
+        Zi, Z = z[:-1], float(z[-1])
+    index = pd.Index(scores.labels)
+    return ZResult(**scores.rows, Zij=by_pair(Zij, index, 0), Zi=by_item(Zi, index, "Zi"), Z=Z)
