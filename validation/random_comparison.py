@@ -121,7 +121,10 @@ def main():
         rewrite_section("validation.md", "random", table(found))
     else:
         print(table(found))
-    print(found[found.status == KNOWN].groupby(["function", "note"]).size().to_string())
+    for (status, function, note), rows in found[found.status != EQUAL].groupby(
+        ["status", "function", found.note.str[:70]]
+    ):
+        print(f"{status}: {function}: {note}: {len(rows)}, such as seeds {rows.seed.tolist()[:5]}")
     for row in (unexplained := found[found.status == DIFFERENT]).itertuples():
         print(f"UNEXPLAINED: seed {row.seed}, {row.function}: {row.note}")
     return int(len(unexplained) > 0)
