@@ -15,7 +15,7 @@ import pymokken as mk
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 FUNCTIONS = [name for name in mk.__all__ if inspect.isfunction(getattr(mk, name))]
 # A Python block, or the last cell of a table row that sets R beside Python.
 EXAMPLE = re.compile(r"^```python\n(.*?)^```|^\| `[^\n]*\| `([^`\n]*)` \|$", re.M | re.S)
