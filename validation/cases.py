@@ -275,6 +275,8 @@ def found_at_random():
     yield Case("MLcoefH", Data("zero_within"), known=True)
     yield Case("check_ca", Data("tied_indices"), {"Windex": True, "MINSIZE": 20}, known=True)
     yield Case("coefH", Data("duplicated", (2, 6)), {"ci": 0.9, "type_ci": "RP"}, known=True)
+    for name in ("zero_bars_item", "zero_changes_tests"):
+        yield Case("aisp", Data(name), {"lowerbound": 0.1, "alpha": 0.2}, known=True)
 
 
 FAMILIES = (

@@ -6,12 +6,13 @@ import pytest
 
 import pymokken as mk
 from pymokken._rbridge.answers import Call
-from pymokken._rbridge.compare import DIFFERENT, KNOWN, compare
+from pymokken._rbridge.compare import DIFFERENT, KNOWN, compare, our_result
 from pymokken._rbridge.session import RSession
 from tests import plain
+from validation.awkward import draw
 from validation.datasets import load
 
-pytestmark = pytest.mark.live
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")]
 
 
 def excused(r, call, X):
@@ -35,6 +36,11 @@ def excused(r, call, X):
             "dim(X)",
             lambda X: mk.check_iio(X > 0, "MSCPM", corrected=True).HT,
         ),
+        (
+            "check.iio(X, 'IT', minsize = nrow(X) - 1)",
+            "dim(X)",
+            lambda X: mk.check_iio(X, "IT", minsize=len(X) - 1).HT,
+        ),
         ("check.ca(X[, 1:3])", "dim(X)", lambda X: mk.check_ca(X.iloc[:, :3]).Index[0].W2),
         (
             "check.errors(X * 2, FALSE, TRUE)",
@@ -55,6 +61,21 @@ def test_r_stops_at_constant_paired_differences(r):
     call = Call("check_iio", {"fixed_item_order": [1, 2, 3, 4, 5], "item_selection": False})
     assert "essentially constant" in r.answer(call, X).error
     assert mk.check_iio(X, **call.arguments).summary().item_summary.tmax["i1"] == np.inf
+
+
+def test_r_stops_at_a_group_of_one(r):
+    call, X = draw(1723)
+    assert "not enough 'x' observations" in r.answer(call, X).error
+    assert np.isfinite(our_result(call, X).HT)
+
+
+@pytest.mark.parametrize(("seed", "error"), [(373, "dim(X)"), (1048, "missing value where TRUE")])
+def test_r_stops_when_no_different_items_are_left(r, seed, error):
+    call, X = draw(seed)
+    assert error in r.answer(call, X).error
+    found = our_result(call, X)
+    assert X.drop(columns=found.items_removed.index).nunique(axis=1).max() == 1
+    assert np.isnan(found.HT)
 
 
 def test_r_hangs_on_many_tied_steps_and_the_session_recovers():
@@ -170,3 +191,83 @@ def test_rest_scores_of_clustered_items(r):
 
     assert ours.N.cumsum().tolist() == people_up_to(ours.Hi)
     assert theirs[:, 3].cumsum().tolist() != people_up_to(theirs[:, 2])
+
+
+def test_r_ignores_clustered_items_in_two_level_data(r):
+    data = load("clusters")
+    X, nested = data.iloc[:, 1:6], {"level_two_var": data.cluster.to_numpy()}
+    call = Call("check_iio", nested | {"fixed_item_order": [1, 1, 2, 2, 3]})
+    assert not [path for path in r.answer(call, X).leaves if "Clusters" in path]
+    assert excused(r, call, X) == {""}
+
+
+@pytest.mark.parametrize("function", ["MLcoefH", "MLcoefZ", "ICC"])
+def test_an_item_that_varies_only_in_clusters_of_one(r, function):
+    X = load("clusters").iloc[:, :4].assign(i3=0)
+    X.loc[len(X)] = [999, 1, 1, 1]
+    assert r.answer(Call(function), X).error is None
+    with pytest.raises(mk.MokkenError, match="same score on 'i3'"):
+        getattr(mk, function)(X)
+
+
+def test_a_cluster_with_one_member_in_a_group(r):
+    call, X = draw(100)
+    assert "Groups/0/H" in excused(r, call, X)
+    cluster, group = (pd.Series(call.arguments[name]) for name in ("level_two_var", "group_var"))
+    in_sample = cluster.groupby(cluster).transform("size") > 1
+    in_group = (cluster.groupby([cluster, group]).transform("size") > 1) & (group == 0)
+    right = plain.coefficients(X, 1.0 * in_group.to_numpy(), 1.0 * in_sample.to_numpy())[-1]
+    assert pytest.approx(right, abs=1e-12) == our_result(call, X).Groups[0].H
+
+
+def test_a_group_without_the_lowest_score(r):
+    low = load("categories3") - load("categories3").min(axis=None)
+    X, group = pd.concat([low, low + 1], ignore_index=True), np.repeat([0, 1], len(low))
+    assert "Groups/1/H" in excused(r, Call("coefH", {"group_var": group}), X)
+    right = plain.coefficients(X, 1.0 * group, order_from=np.ones(len(X)))[-1]
+    assert pytest.approx(right, abs=1e-12) == mk.coefH(X, group_var=group).Groups[1].H
+
+
+def test_an_item_that_is_constant_in_a_group(r):
+    call, X = draw(775)
+    _, expected = plain.guttman_errors(X, 1.0 * (call.arguments["group_var"] == 0), np.ones(len(X)))
+    assert expected[0, 3] == 0
+    assert r.answer(call, X).leaves["Groups/0/Hij"].values[0, 3] == 0
+    assert np.isnan(our_result(call, X).Groups[0].Hij.iloc[0, 3])
+
+
+def test_division_by_a_standard_error_of_0(r):
+    X, z = load("duplicated")[["i2", "copy"]], Call("coefZ", {"type_z": "WB"})
+    assert 1e15 < r.answer(z, X).number("Z") < np.inf == our_result(z, X).Z
+
+
+def test_the_range_preserving_interval_at_1(r):
+    X, call = load("duplicated")[["i2", "copy"]], Call("coefH", {"ci": 0.9, "type_ci": "RP"})
+    assert excused(r, call, X)
+    assert list(our_result(call, X).ci_H) == [1, 1]
+
+
+def test_a_covariance_of_0_in_the_selection(r):
+    X, call = load("zero_bars_item"), Call("aisp", {"lowerbound": 0.1, "alpha": 0.2})
+    assert len(X) * (X.b * X.d).sum() == X.b.sum() * X.d.sum()
+    assert -1e-15 < r.evaluate("var(X)[2, 4]", X=X).number() < 0
+    assert r.answer(call, X).leaves[""].values.ravel().tolist() == [0, 0, 1, 1]
+    assert our_result(call, X)[0.1].tolist() == [0, 1, 1, 1]
+    assert plain.is_scale(X[["b", "c", "d"]], 0.1)
+
+
+def test_covariances_of_0_in_conditional_association(r):
+    call, X = draw(82)
+    assert "Index/#1/W1" in excused(r, call, X)
+
+
+def test_an_index_at_its_threshold(r):
+    call, X = draw(2982)
+    assert "Flagged/#9/F1" in excused(r, call, X)
+
+
+def test_a_covariance_of_0_excuses_nothing_else(r):
+    X, call = load("zero_bars_item"), Call("aisp", {"lowerbound": 0.1, "alpha": 0.2})
+    answer = r.answer(call, X)
+    answer.leaves[""].values[0] = 1
+    assert compare(call, X, answer).having(DIFFERENT)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import pandas as pd
 
 import pymokken
 
+from .._core.selection import normal_search
+from .._stats.selection import lower_bounds, selection_inputs, start_items
 from .answers import Answer, Call
 
 
@@ -75,13 +78,28 @@ def two_level_h_at_an_end(e: Evidence) -> bool:
 
 
 def zero_covariance(e: Evidence) -> bool:
-    """Whether at each bound where the scales differ, one of ours holds a pair with covariance 0."""
-    zero = (pymokken.coefH(e.X, se=False).Hij == 0).to_numpy()
-    ours, theirs = e.result.to_numpy(), e.answer.leaves[""].values
-    return ours.shape == theirs.shape and all(
-        (zero & (scales[:, None] == scales) & (scales > 0)).any()
-        for scales in ours.T[(ours != theirs).any(axis=0)]
+    """Whether our search finds R's scales once some covariances of 0 are made negative."""
+    scores, criteria = selection_inputs(
+        e.X,
+        e.argument("alpha", 0.05),
+        e.argument("type_z", "Z"),
+        e.argument("test_Hi", False),
+        e.argument("level_two_var"),
+        "error",
+        None,
     )
+    start, cov = start_items(e.argument("StartSet"), scores), criteria.moments.cov
+    bounds = lower_bounds(e.argument("lowerbound", 0.3))
+    zeros = np.argwhere(np.triu(cov == 0, 1))
+    choices = (pairs for k in range(len(zeros)) for pairs in combinations(zeros, k + 1))
+    for pairs in islice(choices, 2000):
+        i, j = np.transpose(pairs)
+        cov[i, j] = cov[j, i] = -1e-300
+        scales = [normal_search(criteria, bound, start).scales for bound in bounds]
+        if np.array_equal(np.transpose(scales), e.answer.leaves[""].values):
+            return True
+        cov[i, j] = cov[j, i] = 0
+    return False
 
 
 def counts_zero_as_negative(e: Evidence) -> bool:
