@@ -11,6 +11,8 @@ from ._version import __version__
 # Each public name is listed twice, for type checkers and for loading; a test keeps them in step.
 if _TYPE_CHECKING:
     from . import check as check
+    from ._analysis.analysis import analyze as analyze
+    from ._analysis.result import Analysis as Analysis
     from ._datasets import data as data
     from ._errors import MokkenError as MokkenError
     from ._errors import MokkenWarning as MokkenWarning
@@ -20,8 +22,6 @@ if _TYPE_CHECKING:
     from ._rbridge.crosscheck import CrosscheckResult as CrosscheckResult
     from ._rbridge.crosscheck import assert_matches_r as assert_matches_r
     from ._rbridge.crosscheck import crosscheck as crosscheck
-    from ._report.analysis import analyze as analyze
-    from ._report.result import Analysis as Analysis
     from ._stats.association import AssociationResult as AssociationResult
     from ._stats.association import check_ca as check_ca
     from ._stats.correlation_bounds import CorrelationBoundsResult as CorrelationBoundsResult
@@ -84,8 +84,8 @@ _MODULES = {
     "_errors": "MokkenError MokkenWarning RCompatibilityWarning UnusedCategoryWarning",
     "_files.scores": "read_scores",
     "_rbridge.crosscheck": "CrosscheckResult assert_matches_r crosscheck",
-    "_report.analysis": "analyze",
-    "_report.result": "Analysis",
+    "_analysis.analysis": "analyze",
+    "_analysis.result": "Analysis",
     "_stats.association": "AssociationResult check_ca",
     "_stats.correlation_bounds": "CorrelationBoundsResult check_bounds",
     "_stats.intraclass": "ICC ICCResult",

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _arguments as arg
 from ._errors import MokkenError, quiet
-from ._limits import require_memory
+from ._input import arguments as arg
+from ._input.limits import require_memory
 
 Task = TypeVar("Task")
 T = TypeVar("T")

@@ -13,8 +13,8 @@ import pandas as pd
 from typing_extensions import dataclass_transform
 
 from ._errors import MokkenError
-from ._groupings import level_name
-from ._table import make_unique
+from ._input.groupings import level_name
+from ._input.table import make_unique
 
 T = TypeVar("T")
 Section: TypeAlias = tuple[str, pd.DataFrame | pd.Series | str]

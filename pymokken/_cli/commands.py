@@ -11,13 +11,13 @@ import pandas as pd
 
 import pymokken as mk
 
+from .._analysis.result import checked_output
 from .._errors import MokkenError, collected, quiet
 from .._files.cells import trimmed
 from .._files.columns import named_columns
 from .._files.output import check_target, write_whole
 from .._files.scores import SOURCE, stamp
-from .._report.result import checked_output
-from .._report.text import printable
+from .._render.text import printable
 
 _READING = ("missing_codes", "order", "sheet", "header", "encoding", "sep")
 _SETTINGS = (

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._arguments import choice
 from .._errors import MokkenError
+from .._input.arguments import choice
 
 BUNDLED = ("bfi", "lsat6", "lsat7")
 R_MOKKEN = (

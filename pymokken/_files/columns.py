@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._errors import MokkenError, listing
+from .._input import arguments as arg
 from .answer_words import KNOWN
 from .cells import DATE, is_blank, meaning, trimmed
 from .raw import RawTable

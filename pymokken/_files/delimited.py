@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from .._errors import MokkenError
-from .._limits import require_memory
+from .._input.limits import require_memory
 from .cells import meaning
 from .layout import Row, lay_out
 from .raw import RawTable

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from .._errors import MokkenError
-from .._limits import require_memory
-from .._table import make_unique
+from .._input.limits import require_memory
+from .._input.table import make_unique
 from .delimited import read_delimited
 from .r_data import read_r
 from .raw import RawTable, extra

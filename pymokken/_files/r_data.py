@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError, listing
-from .._limits import require_memory
+from .._input.limits import require_memory
 
 
 def read_r(path: Path, name: str | None = None) -> pd.DataFrame:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._errors import MokkenError, listing, warn
+from .._input import arguments as arg
 from .cells import is_blank, meaning, trimmed
 from .columns import Column, choose_items, named_columns
 from .formats import read_table

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import MokkenError, listing
-from .._limits import require_memory
+from .._input.limits import require_memory
 from .answer_words import KNOWN
 from .cells import is_blank, meaning
 from .layout import Row, lay_out

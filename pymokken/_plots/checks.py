@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _arguments as arg
 from .._core.r_arithmetic import ratio
 from .._errors import MokkenError
+from .._input import arguments as arg
 from .grid import Curve, Panel, Panels
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from .. import _arguments as arg
 from .._errors import MokkenError, warn
+from .._input import arguments as arg
 
 PANELS_PER_PAGE = 120
 _WIDTH, _HEIGHT = 2.3, 1.7  # of a panel's drawing area

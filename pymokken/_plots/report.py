@@ -15,7 +15,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from .._report.text import printable
+from .._render.text import printable
 from .._stats._labels import by_scale
 from .checks import monotonicity_panels
 from .grid import draw, new_figure, wrapped

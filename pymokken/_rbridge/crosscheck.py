@@ -15,14 +15,14 @@ import pandas as pd
 
 import pymokken
 
-from .. import _arguments as arg
 from .._errors import MokkenError, listing
 from .._files.output import check_target
 from .._files.scores import SOURCE
+from .._input import arguments as arg
+from .._input.scores import check_missing_rule, require_scores, usable_rows
+from .._input.table import as_table
 from .._resampling import with_progress
 from .._result import SampleResult, Section
-from .._scores import check_missing_rule, require_scores, usable_rows
-from .._table import as_table
 from . import store
 from .answers import Call
 from .compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, Comparison, Finding, compare

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._errors import MokkenError
 from .._files.output import write_whole
-from .._limits import require_memory
+from .._input.limits import require_memory
 from .._result import plain
 from .answers import Answer, Leaf
 

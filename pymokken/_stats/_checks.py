@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._arguments import whole
 from .._core.r_arithmetic import r_round
 from .._core.rest_scores import Groups, default_minsize
 from .._core.sample import Sample
 from .._core.violations import Tally
 from .._errors import MokkenError
-from .._limits import require_few, require_memory
+from .._input.arguments import whole
+from .._input.limits import require_few, require_memory
 from .._result import Entry, OnDemand
 from ._labels import step_names, table
 

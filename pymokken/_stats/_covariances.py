@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments as arg
 from .._core.classical import covariance_matrix
 from .._core.sample import row_blocks
 from .._errors import MokkenError
-from .._scores import checked_measurements, checked_scores, refuse_cells
-from .._table import as_table
+from .._input import arguments as arg
+from .._input.scores import checked_measurements, checked_scores, refuse_cells
+from .._input.table import as_table
 
 _MOST_ITEMS = 500
 

@@ -7,8 +7,8 @@ import numpy as np
 from .._core.sample import Sample
 from .._core.scalability import Moments
 from .._errors import listing, warn
-from .._limits import require_memory
-from .._scores import Scores
+from .._input.limits import require_memory
+from .._input.scores import Scores
 
 
 def require_pair_memory(sample: Sample, with_se: bool = False) -> None:

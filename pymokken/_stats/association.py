@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.association import Round, Weighting, association_rounds
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import checked_scores
 from .._result import Named, SampleResult, Section
-from .._scores import checked_scores
 from ._checks import checked_minsize
 from ._labels import by_item, by_pair
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.classical import covariance_matrix
 from .._core.correlation_bounds import triangle_bounds
-from .._limits import require_few
+from .._input import arguments as arg
+from .._input.limits import require_few
+from .._input.scores import checked_scores
 from .._result import Named, SampleResult, Section
-from .._scores import checked_scores
 from ._labels import by_pair
 
 

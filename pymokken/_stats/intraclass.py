@@ -11,9 +11,9 @@ from scipy.special import fdtrc
 from .._core.multilevel import variance_components
 from .._core.r_arithmetic import r_round
 from .._errors import MokkenError, listing
-from .._groupings import group_codes, without_singletons
+from .._input.groupings import group_codes, without_singletons
+from .._input.scores import checked_measurements
 from .._result import SampleResult, Section
-from .._scores import checked_measurements
 from .multilevel import split_subject
 
 

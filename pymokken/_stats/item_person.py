@@ -13,9 +13,9 @@ from .._core.outliers import normed_errors
 from .._core.scalability import moments
 from .._core.transposed import person_H
 from .._errors import MokkenError, listing, warn
-from .._limits import require_few
-from .._scores import check_missing_rule, checked_scores, require_scores, usable_rows
-from .._table import as_table, labelled_frame
+from .._input.limits import require_few
+from .._input.scores import check_missing_rule, checked_scores, require_scores, usable_rows
+from .._input.table import as_table, labelled_frame
 
 
 def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:

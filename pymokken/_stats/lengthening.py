@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .. import _arguments as arg
+from .._input import arguments as arg
 
 
 def spearman_brown(reliability: float, factor: float) -> float:

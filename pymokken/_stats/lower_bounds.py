@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core import classical, extrapolation, splits
 from .._core.glb import greatest_lower_bound, lambda_6
 from .._errors import MokkenError, warn
-from .._groupings import group_codes
+from .._input import arguments as arg
+from .._input.groupings import group_codes
 from .._resampling import replicate
 from .._result import Result, Section
 from ._covariances import Covariances, checked_covariances

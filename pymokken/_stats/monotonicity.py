@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.monotonicity import cluster_groups, group_steps, monotonicity
 from .._core.r_arithmetic import r_sum
 from .._core.rest_scores import Groups, item_groups
 from .._core.scalability import moments
 from .._core.violations import Tally
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import checked_scores
 from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
-from .._scores import checked_scores
 from ._checks import VIOLATION_COLUMNS, checked_minsize, item_summary, with_total
 from ._labels import by_item, step_names, table
 from ._pairs import require_pair_memory

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core import multilevel as core
 from .._core.delta import interval, standard_error, z_against
 from .._errors import MokkenError, warn, warn_r_defect
-from .._groupings import without_singletons
-from .._limits import require_few, require_memory
+from .._input import arguments as arg
+from .._input.groupings import without_singletons
+from .._input.limits import require_few, require_memory
+from .._input.scores import Scores, checked_scores
+from .._input.table import Table, as_frame, as_table, labelled_frame
 from .._result import SampleResult, Section
-from .._scores import Scores, checked_scores
-from .._table import Table, as_frame, as_table, labelled_frame
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
 from ._step_order import checked_order, given_lead, ordered_lead

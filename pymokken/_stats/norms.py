@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.norms import norm_statistics
 from .._errors import MokkenError
+from .._input import arguments as arg
+from .._input.scores import checked_measurements
+from .._input.table import as_columns, as_table
 from .._result import SampleResult, Section
-from .._scores import checked_measurements
-from .._table import as_columns, as_table
 
 _HEADINGS = {"mean": "Mean", "sd": "SD", "z": "Zscores", "sta9": "Stanines", "perc": "Percentiles"}
 _Z_95 = 1.96  # R's rounded value

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core import ordering as core
 from .._core.r_arithmetic import ratio
 from .._core.scalability import moments
 from .._core.transposed import HT, HTB
 from .._errors import MokkenError, warn, warn_r_defect
-from .._groupings import level_name
-from .._scores import Scores, checked_scores
+from .._input import arguments as arg
+from .._input.groupings import level_name
+from .._input.scores import Scores, checked_scores
 from ._checks import checked_minsize, require_pair_tables
 from ._labels import by_item
 from .multilevel import two_level_Hi

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.outliers import fences, guttman_errors, rarity_scores
 from .._errors import warn_r_defect
+from .._input import arguments as arg
+from .._input.scores import checked_scores
 from .._result import Named, SampleResult, Section
-from .._scores import checked_scores
 
 
 class ErrorsResult(SampleResult):

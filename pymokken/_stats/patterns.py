@@ -9,9 +9,9 @@ import pandas as pd
 
 from .._core import nonintersection
 from .._core.outliers import guttman_errors
-from .._limits import require_memory
+from .._input.limits import require_memory
+from .._input.scores import checked_scores
 from .._result import SampleResult, Section
-from .._scores import checked_scores
 from ._labels import by_item, by_pair
 
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.nonintersection import PMatrices
 from .._core.scalability import moments
 from .._core.violations import CRITICAL_Z, Tally
-from .._limits import require_few
+from .._input import arguments as arg
+from .._input.limits import require_few
+from .._input.scores import checked_scores
 from .._result import Named, OnDemand, Result, SampleResult, Section
-from .._scores import checked_scores
 from ._checks import item_summary
 from ._labels import by_item, by_pair
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from .. import _arguments as arg
 from .._core.delta import rubin
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError
+from .._input import arguments as arg
+from .._input.scores import checked_scores
 from .._result import SampleResult, Section
-from .._scores import checked_scores
 from ._pairs import require_pair_memory
 
 

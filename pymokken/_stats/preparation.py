@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.imputation import two_way_fit
 from .._core.r_random import RStream
 from .._errors import MokkenError, warn, warn_r_defect
-from .._limits import require_memory
-from .._scores import refuse_cells, require_scores
-from .._table import Table, as_table, labelled_frame
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import refuse_cells, require_scores
+from .._input.table import Table, as_table, labelled_frame
 
 
 def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.DataFrame:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.classical import (
     covariance_matrix,
     from_true_variances,
@@ -20,9 +19,10 @@ from .._core.mokken_reliability import mokken_within_items
 from .._core.ms_reliability import ms_within_items
 from .._core.sample import Sample
 from .._errors import MokkenError, warn
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import checked_scores
 from .._result import SampleResult, Section
-from .._scores import checked_scores
 from ._labels import by_item
 from ._pairs import require_pair_memory
 

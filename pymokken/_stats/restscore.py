@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.nonintersection import PairTables, restscore_violations
 from .._core.rest_scores import Groups, pair_groups, stack
 from .._core.scalability import moments
 from .._core.violations import Tally
+from .._input import arguments as arg
+from .._input.scores import checked_scores
 from .._result import OnDemand, SampleResult, Section
-from .._scores import checked_scores
 from . import _checks as checks
 from ._labels import by_item, step_names, table
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .. import _arguments as arg
 from .._core.delta import interval
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
+from .._input import arguments as arg
+from .._input.scores import Scores, checked_scores
 from .._result import SampleResult, Section
-from .._scores import Scores, checked_scores
 from ._pairs import require_pair_memory
 
 _SMALL_GROUP = 100

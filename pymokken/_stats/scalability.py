@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.delta import interval, standard_error
 from .._core.sample import Sample
 from .._core.scalability import Moments, moments, sample_lead
 from .._core.standard_errors import Precision
 from .._errors import listing, warn
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import Scores, checked_scores
 from .._result import Named, SampleResult, Section
-from .._scores import Scores, checked_scores
 from ._labels import by_item, by_pair, pair_names
 from ._pairs import answered_together, require_pair_memory, warn_unobserved_pairs
 from ._step_order import given_lead

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .. import _arguments as arg
 from .._core.scalability import moments
+from .._input import arguments as arg
+from .._input.scores import checked_scores
 from .._result import SampleResult, Section
-from .._scores import checked_scores
 from ._pairs import require_pair_memory
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.selection import Criteria, Selection
+from .._input import arguments as arg
 from .._result import SampleResult, Section
 from ._labels import by_item
 from .selection import checked_search, selection_inputs, start_items, warn_sunk

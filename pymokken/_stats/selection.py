@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.genetic import Evolution, genetic_search
 from .._core.scale_rule import ScaleRule
 from .._core.selection import Criteria, Selection, normal_search
 from .._errors import MokkenError, warn, warn_r_defect
-from .._limits import require_memory
-from .._scores import Scores, checked_scores
+from .._input import arguments as arg
+from .._input.limits import require_memory
+from .._input.scores import Scores, checked_scores
 from ._pairs import require_pair_memory, warn_unobserved_pairs
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.delta import z_against
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError
+from .._input import arguments as arg
+from .._input.scores import checked_scores
 from .._result import SampleResult, Section
-from .._scores import checked_scores
 from ._labels import by_item, by_pair
 from ._pairs import require_pair_memory, warn_unobserved_pairs
 

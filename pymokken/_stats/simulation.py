@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.graded_response import GradedModel
 from .._errors import MokkenError
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
 from .._result import Result, Section
 from ._covariances import symmetric_psd
 

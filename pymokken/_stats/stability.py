@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._core.bootstrap import resampled
 from .._core.sample import Sample
 from .._core.selection import Criteria, normal_search
-from .._limits import require_memory
+from .._input import arguments as arg
+from .._input.limits import require_memory
 from .._resampling import replicate
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from .._analysis.document import Block, Code, Document, Findings, Table
 from .._files.raw import extra
-from .document import Block, Code, Document, Findings, Table
 from .text import printable
 
 

@@ -7,10 +7,10 @@ from html import escape
 from importlib import resources
 from itertools import groupby
 
+from .._analysis.document import TITLE, Block, Chart, Code, Document, Findings, Table
+from .._analysis.findings import CAUTION, GOOD, SKIPPED
 from .._resampling import with_progress
 from .._version import __version__
-from .document import TITLE, Block, Chart, Code, Document, Findings, Table
-from .findings import CAUTION, GOOD, SKIPPED
 from .text import printable
 
 _MARKS = {

@@ -11,13 +11,13 @@ import pandas as pd
 from .._core.classical import covariance_matrix, opposed_items
 from .._errors import MokkenError, listing, quiet
 from .._files.columns import named_columns
-from .._groupings import per_row
-from .._limits import require_few
+from .._input.groupings import per_row
+from .._input.limits import require_few
+from .._input.scores import checked_scores, require_scores
+from .._input.table import as_table, labelled_frame
 from .._result import Named
-from .._scores import checked_scores, require_scores
 from .._stats.outliers import check_errors
 from .._stats.preparation import recode
-from .._table import as_table, labelled_frame
 from .result import DataSummary
 
 

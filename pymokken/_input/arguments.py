@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._errors import MokkenError, listing, warn
+from .._errors import MokkenError, listing, warn
 
 Seed: TypeAlias = int | np.random.Generator | None
 Items: TypeAlias = str | int | Iterable[str | int]

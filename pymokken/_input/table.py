@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._errors import MokkenError, listing, warn
+from .._errors import MokkenError, listing, warn
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _arguments as arg
 from .._errors import collected, quiet
 from .._files.scores import SOURCE, read_scores, stamp
+from .._input import arguments as arg
 from .._resampling import with_progress
 from .._stats.scalability import coefH
 from .._stats.search_steps import aisp_steps

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arguments import choice
-from ._core.sample import Sample, row_blocks
-from ._errors import MokkenError, UnusedCategoryWarning, listing, warn
-from ._groupings import cluster_order, group_codes, sampling_weights, without_singletons
-from ._table import Table, as_table
+from .._core.sample import Sample, row_blocks
+from .._errors import MokkenError, UnusedCategoryWarning, listing, warn
+from .arguments import choice
+from .groupings import cluster_order, group_codes, sampling_weights, without_singletons
+from .table import Table, as_table
 
 MOST_VALUES = 101
 

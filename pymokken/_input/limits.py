@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from ._errors import MokkenError
+from .._errors import MokkenError
 
 _VARIABLE = "PYMOKKEN_MAX_GB"
 _DEFAULT_GB = 4.0

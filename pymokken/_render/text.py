@@ -7,8 +7,8 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 
-from .document import TITLE, Block, Document, Findings, Table
-from .findings import CAUTION
+from .._analysis.document import TITLE, Block, Document, Findings, Table
+from .._analysis.findings import CAUTION
 
 _WIDTH = 96
 

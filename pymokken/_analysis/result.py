@@ -166,15 +166,15 @@ class Analysis(SampleResult):
 
     def to_text(self) -> str:
         """The report for a terminal."""
+        from .._render.text import render
         from .document import document
-        from .text import render
 
         return render(document(self))
 
     def to_html(self) -> str:
         """The report as one self-contained page."""
+        from .._render.page import render
         from .document import document
-        from .page import render
 
         return render(document(self))
 
@@ -183,8 +183,8 @@ class Analysis(SampleResult):
         target = checked_output(path, self._source)
         suffix = target.suffix.lower()
         if suffix == ".xlsx":
+            from .._render.workbook import render
             from .document import document
-            from .workbook import render
 
             content = render(document(self))
         else:
@@ -196,7 +196,7 @@ class Analysis(SampleResult):
         return self.to_text()
 
     def _repr_html_(self) -> str:
-        from .page import framed
+        from .._render.page import framed
 
         return framed(self.to_html())
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._errors import MokkenError, listing, warn
-from ._table import as_columns, as_table, row_name
+from .._errors import MokkenError, listing, warn
+from .table import as_columns, as_table, row_name
 
 
 def per_row(values: Any, name: str, index: pd.Index) -> pd.DataFrame:

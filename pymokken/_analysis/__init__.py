@@ -1,0 +1,1 @@
+"""`analyze`: runs the checks, judges them, and builds a Document."""

@@ -1,0 +1,1 @@
+"""The one door: every check of tables, scores, groupings, arguments and limits."""

@@ -1,0 +1,1 @@
+"""A Document as text, HTML or Excel. Nothing here knows a statistic."""

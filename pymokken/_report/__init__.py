@@ -1,1 +1,0 @@
-"""The whole analysis, and its report as text, HTML, JSON or a workbook."""
