@@ -74,7 +74,7 @@ def restscore_violations(tables: PairTables, minvi: float) -> tuple[Tally, np.nd
     return Tally.of(tables.comparisons, sizes, z, z > CRITICAL_Z), z
 
 
-class PMatrices:
+class StepMatrices:
     """The proportions who pass both of two steps (``plus``) or fail both, hardest step first.
 
     Without intersections, each row of the first rises and each row of the second falls.
@@ -152,6 +152,9 @@ class PMatrices:
         active = np.full(steps, (n_items - 1) * (n_items - 2) * m * m)
         return Tally(active, count, largest, total.astype(float), statistic, significant), total
 
+
+# Version 1 pickles import the class by this name.
+PMatrices = StepMatrices
 
 _BITS_IN_BYTE = np.array([byte.bit_count() for byte in range(256)], dtype=np.uint8)
 
