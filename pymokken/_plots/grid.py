@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,45 +15,19 @@ from scipy.special import ndtri
 
 from .._errors import MokkenError, warn
 from .._input import arguments as arg
+from .panels import DASHED, SOLID, Colors, Panel, Panels
 
 PANELS_PER_PAGE = 120
 _WIDTH, _HEIGHT = 2.3, 1.7  # of a panel's drawing area
 _LEFT, _RIGHT, _BELOW, _LINE = 0.62, 0.28, 0.82, 0.15
 _TITLE_CHARACTERS, _TITLE_LINES = 34, 3
-_MOST_TICKS = 10
+_MOST_TICKS, _MOST_MARKERS, _MOST_TAGS = 10, 20, 12
+_OPAQUE = 255
 # Line and marker tell two items apart without colour.
-_STYLES: tuple[dict[str, Any], ...] = (
-    {"linestyle": "-", "marker": "o"},
-    {"linestyle": "--", "marker": "s", "markerfacecolor": "white"},
-)
-
-
-@dataclass(frozen=True)
-class Curve:
-    y: np.ndarray
-    se: np.ndarray
-    label: str
-    style: int = 0
-    tag: str = ""  # written at the end of the curve
-    clipped: bool = False  # whether the band is cut off at 0 and 1
-
-
-@dataclass(frozen=True)
-class Panel:
-    titles: tuple[str, ...]
-    ticks: Sequence[str]
-    xlabel: str
-    ylabel: str
-    top: float
-    curves: Sequence[Curve]
-
-
-@dataclass(frozen=True)
-class Panels:
-    """Panels that are built only if they are drawn; ``together`` of them belong side by side."""
-
-    builders: Sequence[Callable[[], Panel]]
-    together: int = 1
+_STYLES: dict[int, dict[str, Any]] = {
+    SOLID: {"linestyle": "-", "marker": "o"},
+    DASHED: {"linestyle": "--", "marker": "s", "markerfacecolor": "white"},
+}
 
 
 def new_figure(width: float, height: float, *, managed: bool = True, **options: Any) -> Figure:
@@ -80,23 +53,24 @@ def draw(
     panels: Panels,
     ci: bool = True,
     alpha: float = 0.05,
-    color: Any = "black",
+    color: Colors = "black",
     transparancy: float = 20,
     page: int | None = None,
     *,
     managed: bool = True,
 ) -> Figure:
     """Draw one page of the panels. The arguments are those of R's plot methods."""
-    z = float(ndtri(1 - arg.probability(alpha, "alpha") / 2)) if arg.flag(ci, "ci") else None
-    opacity = arg.number(transparancy, "transparancy", 0, 255) / 255
+    z = None
+    if arg.flag(ci, "ci"):
+        z = float(ndtri(1 - arg.probability(alpha, "alpha") / 2))
+    opacity = arg.number(transparancy, "transparancy", 0, _OPAQUE) / _OPAQUE
     colors = _colors(color)
     shown = [build() for build in _page(panels.builders, page)]
     titles = [
         "\n".join(wrapped(t, _TITLE_CHARACTERS, _TITLE_LINES) for t in panel.titles)
         for panel in shown
     ]
-    across = min(len(shown), 4 if len(shown) <= 24 else 6 if len(shown) <= 60 else 8)
-    across = 3 if len(shown) in (5, 6, 9) and panels.together == 1 else across
+    across = _panels_across(len(shown), panels.together)
     down = math.ceil(len(shown) / across)
     above = _LINE * (max(title.count("\n") for title in titles) + 2)
     cell_width, cell_height = _LEFT + _WIDTH + _RIGHT, above + _HEIGHT + _BELOW
@@ -111,7 +85,18 @@ def draw(
     return figure
 
 
-def _colors(color: Any) -> list[Any]:
+def _panels_across(count: int, together: int) -> int:
+    """How many panels go in a row, so that the grid is full and not much taller than wide."""
+    if together == 1 and count in (5, 6, 9):
+        return 3
+    if count <= 24:
+        return min(count, 4)
+    if count <= 60:
+        return 6
+    return 8
+
+
+def _colors(color: Colors) -> list[Any]:
     colors = [color] if is_color_like(color) else arg.as_list(color)
     if not colors or not all(map(is_color_like, colors)):
         raise MokkenError(f"color is {color!r}. Pass a Matplotlib colour, such as 'black', or two.")
@@ -147,7 +132,7 @@ def _draw_panel(
             # A single group has no width of its own to shade.
             span = x if len(x) > 1 else np.array([0.9, 1.1])
             axes.fill_between(span, low, high, color=color, alpha=opacity, linewidth=0)
-        size = 3 if len(x) <= 20 else 0
+        size = 3 if len(x) <= _MOST_MARKERS else 0
         axes.plot(
             x,
             curve.y,
@@ -174,7 +159,7 @@ def _tag_curves(axes: Axes, panel: Panel, end: float) -> None:
     """Name each curve at its end, nudging the names apart where the curves meet."""
     tagged = sorted((c for c in panel.curves if c.tag), key=lambda c: -c.y.mean())
     gap, height = 0.06 * panel.top, np.inf
-    if len(tagged) <= 12:
+    if len(tagged) <= _MOST_TAGS:
         for rank, curve in enumerate(tagged):
             height = max(min(curve.y[-1], height - gap), (len(tagged) - 1 - rank) * gap)
             axes.annotate(

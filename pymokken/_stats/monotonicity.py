@@ -16,10 +16,12 @@ from .._core.violations import Tally
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import checked_scores
+from .._plots.panels import Colors
 from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
 from ._checks import VIOLATION_COLUMNS, checked_minsize, item_summary, with_total
 from ._labels import by_item, step_names, table
 from ._pairs import require_pair_memory
+from ._panels import monotonicity_panels
 from .multilevel import two_level_Hi
 
 if TYPE_CHECKING:
@@ -146,7 +148,7 @@ class MonotonicityResult(SampleResult):
         curves: str = "both",
         ci: bool = True,
         alpha: float = 0.05,
-        color: Any = "black",
+        color: Colors = "black",
         transparancy: float = 20,
         ask: bool = True,
         *,
@@ -157,7 +159,6 @@ class MonotonicityResult(SampleResult):
         The bands have level 1 - ``alpha``, and ``transparancy`` (R's spelling) is their opacity
         from 0 to 255. ``ask`` has no effect. A figure holds 120 panels; ``page`` picks later ones.
         """
-        from .._plots.checks import monotonicity_panels
         from .._plots.grid import draw
 
         return draw(monotonicity_panels(self, items, curves), ci, alpha, color, transparancy, page)

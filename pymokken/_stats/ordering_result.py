@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from .._core.ordering import PairChecks
+from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from . import _checks as checks
 from ._labels import step_names, table
+from ._panels import ItemPairs, ordering_panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -152,10 +154,10 @@ class OrderingResult(SampleResult):
 
     def plot(
         self,
-        item_pairs: Any = None,
+        item_pairs: ItemPairs | None = None,
         ci: bool = True,
         alpha: float = 0.05,
-        color: Any = ("black", "blue"),
+        color: Colors = ("black", "blue"),
         transparancy: float = 20,
         ask: bool = True,
         *,
@@ -165,7 +167,6 @@ class OrderingResult(SampleResult):
 
         The other arguments are those of `MonotonicityResult.plot`.
         """
-        from .._plots.checks import ordering_panels
         from .._plots.grid import draw
 
         return draw(ordering_panels(self, item_pairs), ci, alpha, color, transparancy, page)

@@ -9,26 +9,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._core.nonintersection import PMatrices
+from .._core.nonintersection import StepMatrices
 from .._core.scalability import moments
 from .._core.violations import CRITICAL_Z, Tally
 from .._input import arguments as arg
 from .._input.limits import require_few
 from .._input.scores import checked_scores
+from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from ._checks import item_summary
 from ._labels import by_item, by_pair
+from ._panels import pmatrix_panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _step_labels(matrices: PMatrices, relation: str) -> list[str]:
+def _step_labels(matrices: StepMatrices, relation: str) -> list[str]:
     item, step = np.divmod(matrices.order, matrices.sample.m)
     return [f"X{i + 1}{relation}{s + 1}" for i, s in zip(item, step, strict=True)]
 
 
-def _headings(matrices: PMatrices, plus: bool) -> pd.Index:
+def _headings(matrices: StepMatrices, plus: bool) -> pd.Index:
     return pd.Index([f"P({step})" for step in _step_labels(matrices, ">=" if plus else "<")])
 
 
@@ -48,7 +50,7 @@ class PMatrixTables(Result):
     sum_vi: Named[pd.Series]
     n_z: Named[pd.Series]
     max_z: Named[pd.Series]
-    _matrices: PMatrices
+    _matrices: StepMatrices
     _minvi: float
 
     _derived = _bulky = ("vi", "z")
@@ -118,7 +120,7 @@ class PMatrixResult(SampleResult):
         pmatrix: str = "both",
         ci: bool = True,
         alpha: float = 0.05,
-        color: Any = "black",
+        color: Colors = "black",
         transparancy: float = 20,
         ask: bool = True,
         *,
@@ -128,7 +130,6 @@ class PMatrixResult(SampleResult):
 
         The other arguments are those of `MonotonicityResult.plot`.
         """
-        from .._plots.checks import pmatrix_panels
         from .._plots.grid import draw
 
         return draw(pmatrix_panels(self, items, pmatrix), ci, alpha, color, transparancy, page)
@@ -167,7 +168,7 @@ def check_pmatrix(X: Any, minvi: float = 0.03, *, missing: str = "error") -> PMa
     scores.require_some_variance()
     sample = scores.sample
     require_few(sample.n_items * sample.m, "item steps", "Checking the P matrices")
-    matrices = PMatrices(sample)
+    matrices = StepMatrices(sample)
     (plus, plus_sum), (minus, minus_sum) = (matrices.tally(sign, minvi) for sign in (True, False))
     both = Tally.concatenate([plus, minus]).map(lambda values: values.reshape(2, -1).T).combined()
     total = replace(both, active=plus.active, total=(plus_sum + minus_sum).astype(float))

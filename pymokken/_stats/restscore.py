@@ -13,9 +13,11 @@ from .._core.scalability import moments
 from .._core.violations import Tally
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._plots.panels import Colors
 from .._result import OnDemand, SampleResult, Section
 from . import _checks as checks
 from ._labels import by_item, step_names, table
+from ._panels import ItemPairs, restscore_panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,10 +85,10 @@ class RestscoreResult(SampleResult):
 
     def plot(
         self,
-        item_pairs: Any = None,
+        item_pairs: ItemPairs | None = None,
         ci: bool = True,
         alpha: float = 0.05,
-        color: Any = ("black", "blue"),
+        color: Colors = ("black", "blue"),
         transparancy: float = 20,
         ask: bool = True,
         *,
@@ -96,7 +98,6 @@ class RestscoreResult(SampleResult):
 
         The other arguments are those of `MonotonicityResult.plot`.
         """
-        from .._plots.checks import restscore_panels
         from .._plots.grid import draw
 
         return draw(restscore_panels(self, item_pairs), ci, alpha, color, transparancy, page)
