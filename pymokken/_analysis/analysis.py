@@ -11,6 +11,7 @@ import pandas as pd
 from .._errors import collected, quiet
 from .._files.scores import SOURCE, read_scores, stamp
 from .._input import arguments as arg
+from .._input.types import Grouping, MissingOrPairwise, Search, TableLike, VectorLike
 from .._resampling import with_progress
 from .._stats.scalability import coefH
 from .._stats.search_steps import aisp_steps
@@ -25,18 +26,18 @@ SWEEP = tuple(k / 20 for k in range(12))
 
 
 def analyze(
-    X: Any,
+    X: TableLike | str | os.PathLike[str],
     lowerbound: float = 0.3,
     *,
     sweep: Any = SWEEP,
     reverse: Any = None,
     values: Any = None,
-    group_var: Any = None,
-    level_two_var: Any = None,
-    weights: Any = None,
-    missing: str = "listwise",
+    group_var: str | Grouping | None = None,
+    level_two_var: str | Grouping | None = None,
+    weights: str | VectorLike | None = None,
+    missing: MissingOrPairwise = "listwise",
     n_imputations: int = 0,
-    search: str = "normal",
+    search: Search = "normal",
     time_limit: float = 60,
     n_boot: int = 0,
     minsize: int | None = None,
@@ -84,6 +85,17 @@ def analyze(
     Returns
     -------
     Analysis
+
+    See Also
+    --------
+    read_scores : Read a file with other settings.
+    aisp, coefH, check_monotonicity, check_iio, check_reliability : The single steps.
+
+    References
+    ----------
+    Sijtsma, K., & Van der Ark, L. A. (2017). A tutorial on how to do a Mokken scale analysis on
+    your test and questionnaire data. *British Journal of Mathematical and Statistical
+    Psychology, 70*(1), 137-158.
 
     Examples
     --------
@@ -172,7 +184,7 @@ def analyze(
 def _select(
     study: Study,
     bound: float,
-    search: str,
+    search: Search,
     seconds: float,
     rng: np.random.Generator,
     options: dict[str, Any],

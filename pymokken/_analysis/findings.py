@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from .._render.document import CAUTION, FACT, GOOD, SKIPPED, Finding
 
 if TYPE_CHECKING:
     from .result import Analysis, ScaleAnalysis
 
-GOOD, CAUTION, FACT, SKIPPED = "good", "caution", "fact", "not evaluated"
+SMALL_SAMPLE = 250
+DOUBTFUL_CRIT = 40
+STABLE_SHARE = 0.8
+USABLE_HT, ACCURATE_HT = 0.3, 0.5
+ENOUGH_RELIABILITY = 0.7
+LEVEL = 0.05
 CHECKS = {
     "pooled": "Imputation",
     "monotonicity": "Monotonicity",
@@ -56,14 +63,6 @@ RULES = {
 }
 
 
-class Finding(NamedTuple):
-    about: str
-    topic: str
-    verdict: str
-    finding: str
-    rule: str
-
-
 def names(items: Iterable[Any], most: int = 30) -> str:
     texts = [str(item) for item in items]
     if len(texts) > most:
@@ -72,7 +71,7 @@ def names(items: Iterable[Any], most: int = 30) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _p(value: float) -> str:
@@ -99,12 +98,12 @@ def _of_data(a: Analysis) -> Iterator[tuple[str, str, str]]:
         if a.n_dropped
         else f"All {given:,} rows were used"
     )
-    gaps = f" Missing answers ({data.items['missing'].sum():,}) were handled {a.missing}." * bool(
-        data.items["missing"].any()
-    )
+    gaps = ""
+    if data.items["missing"].any():
+        gaps = f" Missing answers ({data.items['missing'].sum():,}) were handled {a.missing}."
     yield (
         "Rows",
-        CAUTION if a.n_used < 250 else FACT,
+        CAUTION if a.n_used < SMALL_SAMPLE else FACT,
         f"{rows}, with {count(len(a.partition), 'item')}.{gaps}",
     )
     if a.weighted:
@@ -147,10 +146,12 @@ def _stability(result: Any) -> tuple[bool, str]:
         (together * mates).sum(axis=1) / np.maximum(mates.sum(axis=1), 1),
         1 - together.diagonal(),
     )
-    loose = result.scales.index[held < 0.8]
+    loose = result.scales.index[held < STABLE_SHARE]
     share = f"{result.same_partition:.0%} of {result.n_boot:,} resamples"
     text = f"The normal search gave the same scales in {share}."
-    return not len(loose), text + f" Borderline: {names(loose)}." * bool(len(loose))
+    if len(loose):
+        return False, f"{text} Borderline: {names(loose)}."
+    return True, text
 
 
 def _of_scale(scale: ScaleAnalysis, bound: float) -> Iterator[tuple[str, str, str]]:
@@ -160,24 +161,25 @@ def _of_scale(scale: ScaleAnalysis, bound: float) -> Iterator[tuple[str, str, st
     kind = "too weak a scale" if scale.strength == "unscalable" else f"a {scale.strength} scale"
     interval = "95% interval {:.2f} to {:.2f}".format(*h.ci_H)
     text = f"{names(scale.items)} form {kind}: H = {h.H:.2f} ({interval})."
-    text += f" Hi ends below the bound for {names(low)}." * bool(len(low))
+    if len(low):
+        text += f" Hi ends below the bound for {names(low)}."
     yield "Scalability", CAUTION if len(low) or scale.strength == "unscalable" else GOOD, text
     for check, topic in CHECKS.items():
         if check in scale.not_evaluated:
             yield topic, SKIPPED, f"Not evaluated. {scale.not_evaluated[check]}"
         elif scale[check] is not None and check in _VERDICTS:
             good, text = _VERDICTS[check](scale[check])
-            yield topic, FACT if good is None else GOOD if good else CAUTION, text
+            yield topic, {None: FACT, True: GOOD, False: CAUTION}[good], text
 
 
 def _monotonicity(result: Any) -> tuple[bool, str]:
     table = result.Level_1.summary()
     crit, violations = table["crit"], int(table["#vi"].sum())
-    untested = f" Too few groups to test {names(table.index[table['#ac'] == 0])}." * bool(
-        (table["#ac"] == 0).any()
-    )
-    if (crit >= 40).any():
-        worst = crit[crit >= 40].sort_values(ascending=False)
+    untested = ""
+    if (table["#ac"] == 0).any():
+        untested = f" Too few groups to test {names(table.index[table['#ac'] == 0])}."
+    if (crit >= DOUBTFUL_CRIT).any():
+        worst = crit[crit >= DOUBTFUL_CRIT].sort_values(ascending=False)
         listed = names(f"{item} (crit {value:.0f})" for item, value in worst.items())
         return False, f"Violated by {listed}.{untested}"
     if violations:
@@ -211,30 +213,31 @@ def _ordering(result: Any) -> tuple[bool, str]:
     removed, HT = result.items_removed.index, result.HT
     if np.isnan(HT):
         return False, "The items have no common order of difficulty."
-    use = (
-        "accurately"
-        if HT >= 0.5
-        else "with some accuracy"
-        if HT >= 0.3
-        else "too loosely to be of use"
-    )
+    if HT >= ACCURATE_HT:
+        use = "accurately"
+    elif HT >= USABLE_HT:
+        use = "with some accuracy"
+    else:
+        use = "too loosely to be of use"
     first = (
         f"Without {names(removed)}, no pair reverses"
         if len(removed)
         else "No pair reverses significantly"
     )
-    return not len(removed) and HT >= 0.3, f"{first}. HT = {HT:.2f}: the items are ordered {use}."
+    return not len(
+        removed
+    ) and HT >= USABLE_HT, f"{first}. HT = {HT:.2f}: the items are ordered {use}."
 
 
 def _reliability(result: Any) -> tuple[bool, str]:
     return (
-        result.MS >= 0.7,
+        result.MS >= ENOUGH_RELIABILITY,
         f"MS = {result.MS:.2f}, lambda-2 = {result.lambda_2:.2f}, alpha = {result.alpha:.2f}.",
     )
 
 
 def _groups(result: Any) -> tuple[bool, str]:
-    same = result.p_value >= 0.05
+    same = result.p_value >= LEVEL
     verb = "does not differ significantly" if same else "differs"
     return (
         same,

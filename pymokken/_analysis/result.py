@@ -167,24 +167,30 @@ class Analysis(SampleResult):
     def to_text(self) -> str:
         """The report for a terminal."""
         from .._render.text import render
-        from .document import document
+        from .report import document
 
         return render(document(self))
 
     def to_html(self) -> str:
         """The report as one self-contained page."""
         from .._render.page import render
-        from .document import document
+        from .report import document
 
         return render(document(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .html, .xlsx, .json or .txt: whole or not at all, and never over the input."""
+        """Write .html, .xlsx, .json or .txt: whole or not at all, and never over the input.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Its ending chooses the format.
+        """
         target = checked_output(path, self._source)
         suffix = target.suffix.lower()
         if suffix == ".xlsx":
             from .._render.workbook import render
-            from .document import document
+            from .report import document
 
             content = render(document(self))
         else:

@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from . import commands
 
-        status: int = getattr(commands, options.command)(options)
+        status = commands.COMMANDS[options.command](options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader, such as `head`, has had enough

@@ -17,7 +17,7 @@ from .._files.cells import trimmed
 from .._files.columns import named_columns
 from .._files.output import check_target, write_whole
 from .._files.scores import SOURCE, stamp
-from .._render.text import printable
+from .._render.document import printable
 
 _READING = ("missing_codes", "order", "sheet", "header", "encoding", "sep")
 _SETTINGS = (
@@ -135,3 +135,6 @@ def crosscheck(options: Namespace) -> int:
     document = {"format": "pymokken-crosscheck", "version": 1, **result.to_dict()}
     print(json.dumps(document, indent=1) if options.format == "json" else printable(repr(result)))
     return 0 if result.ok else 1
+
+
+COMMANDS = {"analyze": analyze, "crosscheck": crosscheck}

@@ -7,11 +7,22 @@ from html import escape
 from importlib import resources
 from itertools import groupby
 
-from .._analysis.document import TITLE, Block, Chart, Code, Document, Findings, Table
-from .._analysis.findings import CAUTION, GOOD, SKIPPED
 from .._resampling import with_progress
 from .._version import __version__
-from .text import printable
+from .document import (
+    CAUTION,
+    GOOD,
+    SKIPPED,
+    TITLE,
+    Block,
+    Chart,
+    Code,
+    Document,
+    Findings,
+    Picture,
+    Table,
+    printable,
+)
 
 _MARKS = {
     GOOD: ("good", "✓", "fine"),
@@ -91,12 +102,13 @@ def _table(block: Table) -> str:
 
 
 def _chart(block: Chart) -> str:
-    from .._plots import report
-
-    images = "".join(
-        f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,'
-        f'{base64.b64encode(report.as_svg(function, *arguments)).decode()}">'
-        for description, function, arguments in block.figures
-    )
-    kind, caption = "many" if len(block.figures) > 1 else "one", escape(block.caption)
+    images = "".join(map(_image, block.pictures))
+    kind, caption = "many" if len(block.pictures) > 1 else "one", escape(block.caption)
     return f'<figure><figcaption>{caption}</figcaption><div class="{kind}">{images}</div></figure>'
+
+
+def _image(picture: Picture) -> str:
+    from .._plots.saving import as_svg
+
+    content = base64.b64encode(printable(as_svg(picture.draw)).encode()).decode()
+    return f'<img alt="{escape(picture.description)}" src="data:image/svg+xml;base64,{content}">'

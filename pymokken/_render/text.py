@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 
-from .._analysis.document import TITLE, Block, Document, Findings, Table
-from .._analysis.findings import CAUTION
+from .document import CAUTION, TITLE, Block, Document, Findings, Table, printable
 
 _WIDTH = 96
-
-
-def printable(text: str) -> str:
-    """Without control characters, which a terminal would obey and a workbook would refuse."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def render(document: Document) -> str:

@@ -7,9 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._analysis.document import Block, Code, Document, Findings, Table
-from .._files.raw import extra
-from .text import printable
+from .._extras import extra
+from .document import Block, Code, Document, Findings, Table, printable
 
 
 def render(document: Document) -> bytes:
@@ -41,10 +40,7 @@ class _Sheet:
         elif isinstance(block, Table):
             self.line([block.caption], bold=True)
             self.line(["", *map(str, block.frame.columns)], bold=True)
-            digits = [
-                0,
-                *(block.other_digits.get(str(name), block.digits) for name in block.frame.columns),
-            ]
+            digits = [0, *map(block.digits_of, block.frame.columns)]
             for name, *values in block.frame.itertuples():
                 self.line([name if isinstance(name, int) else str(name), *values], digits=digits)
         elif isinstance(block, Code):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,10 @@ from .._core.sample import Sample
 from .._core.selection import Criteria, normal_search
 from .._input import arguments as arg
 from .._input.limits import require_memory
+from .._input.types import Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
 from .._resampling import replicate
 from .._result import SampleResult, Section
-from ._labels import by_item, by_pair
+from ._labels import by_item, by_pair, by_scale
 from .selection import checked_search, selection_inputs
 
 if TYPE_CHECKING:
@@ -46,9 +47,14 @@ class StabilityResult(SampleResult):
 
     def plot(self) -> Figure:
         """A heat map of ``together``, with the sample's scales framed."""
-        from .._plots.report import stability_map
+        return self._heat_map(managed=True)
 
-        return stability_map(self, managed=True)
+    def _heat_map(self, managed: bool) -> Figure:
+        from .._plots.charts import heat_map
+
+        order = by_scale(self.scales)
+        together, scales = self.together.iloc[order, order], self.scales.iloc[order]
+        return heat_map(together, scales, "Share in the same scale", 0, managed)
 
     def _sections(self) -> list[Section]:
         text = f"The same scales came back in {self.same_partition:.0%} of {self.n_boot} resamples."
@@ -58,22 +64,22 @@ class StabilityResult(SampleResult):
 
 
 def aisp_stability(
-    X: Any,
+    X: TableLike,
     lowerbound: float = 0.3,
     n_boot: int = 1000,
     *,
     alpha: float = 0.05,
-    type_z: str = "Z",
+    type_z: ZType = "Z",
     test_Hi: bool = False,
-    level_two_var: Any = None,
-    missing: str = "error",
-    weights: Any = None,
+    level_two_var: Grouping | None = None,
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
     corrected: bool | None = None,
     rng: arg.Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> StabilityResult:
-    """Bootstrap `aisp`'s normal search, and count how often its choices come back.
+    r"""Bootstrap `aisp`'s normal search, and count how often its choices come back.
 
     People are drawn with replacement, or whole clusters if there are any. An item that is constant
     in a resample is unscalable there.
@@ -94,6 +100,21 @@ def aisp_stability(
     Returns
     -------
     StabilityResult
+
+    See Also
+    --------
+    aisp : The search itself.
+    aisp_steps : Why each item was chosen or left out.
+
+    Notes
+    -----
+    With :math:`s_b(i)` the scale of item :math:`i` in resample :math:`b`, and 0 for none,
+
+    .. math:: \mathrm{together}_{ij} = \frac{1}{B} \sum_{b=1}^{B} [s_b(i) = s_b(j) > 0].
+
+    References
+    ----------
+    Efron, B., & Tibshirani, R. J. (1993). *An introduction to the bootstrap*. Chapman & Hall.
 
     Examples
     --------

@@ -1,78 +1,24 @@
-"""The report as sections of blocks. Text, HTML and the workbook are all drawn from this."""
+"""An analysis as a Document: what each section shows."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from .._render.document import Block, Chart, Code, Document, Findings, Picture, Table
 from .._result import Named
 from .._stats._labels import by_scale
-from .findings import CHECKS, Finding, findings, flagged_pairs, names
+from . import charts
+from .findings import CHECKS, findings, flagged_pairs, names
 
 if TYPE_CHECKING:
     from .result import Analysis, ScaleAnalysis
 
-
-@dataclass(frozen=True)
-class Table:
-    """A ``detail`` is left out of the terminal, and folded on the page."""
-
-    caption: str
-    frame: pd.DataFrame
-    digits: int = 3
-    detail: bool = False
-    other_digits: Mapping[str, int] = field(default_factory=dict)
-
-    def cells(self) -> pd.DataFrame:
-        """The table as text."""
-        columns = [
-            [
-                _cell(value, self.other_digits.get(str(name), self.digits))
-                for value in column.tolist()
-            ]
-            for name, column in self.frame.items()
-        ]
-        shown = pd.DataFrame(
-            dict(enumerate(columns)), index=self.frame.index.map(str), dtype=object
-        )
-        return shown.set_axis([str(name) for name in self.frame.columns], axis=1)
-
-
-def _cell(value: Any, digits: int) -> str:
-    if isinstance(value, float):
-        return "" if np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
-    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
-
-
-@dataclass(frozen=True)
-class Chart:
-    """Figures that are drawn only for the page: each a description, and the name of its function
-    in `_plots.report` with the arguments.
-    """
-
-    caption: str
-    figures: Sequence[tuple[str, str, tuple[Any, ...]]]
-
-
-@dataclass(frozen=True)
-class Code:
-    language: str
-    text: str
-
-
-@dataclass(frozen=True)
-class Findings:
-    entries: Sequence[Finding]
-
-
-Block: TypeAlias = str | Table | Chart | Code | Findings
-Document: TypeAlias = dict[str, list[Block]]
-TITLE = "Mokken scale analysis"
+_MOST_OUTLIERS = 1000
 
 
 def document(analysis: Analysis) -> Document:
@@ -98,10 +44,11 @@ def _data(a: Analysis) -> Iterator[Block]:
         )
     if a.data.outliers is not None and len(a.data.outliers):
         caption = f"Respondents with more than {a.data.fence:.0f} Guttman errors"
-        caption += " (the highest 1,000)" * (len(a.data.outliers) > 1000)
+        if len(a.data.outliers) > _MOST_OUTLIERS:
+            caption += f" (the highest {_MOST_OUTLIERS:,})"
         yield Table(
             caption,
-            a._for_reading(a.data.outliers.head(1000).to_frame("Guttman errors")),
+            a._for_reading(a.data.outliers.head(_MOST_OUTLIERS).to_frame("Guttman errors")),
             detail=True,
         )
 
@@ -112,7 +59,7 @@ def _selection(a: Analysis) -> Iterator[Block]:
     yield Chart(
         "Each item's scale at each lower bound. A blank means unscalable, and the chosen bound is "
         "framed.",
-        [("The scales at each lower bound", "sweep_chart", (sweep, a.lowerbound))],
+        [Picture("The scales at each lower bound", partial(charts.sweep, sweep, a.lowerbound))],
     )
     yield Table(
         "Scales at each lower bound (0 = unscalable)",
@@ -121,7 +68,7 @@ def _selection(a: Analysis) -> Iterator[Block]:
     )
     yield Chart(
         "Hij of every pair of items, with the scales framed.",
-        [("A heat map of Hij", "heat_map", (Hij, a.partition.iloc[order]))],
+        [Picture("A heat map of Hij", partial(charts.pairs, Hij, a.partition.iloc[order]))],
     )
     yield Table("Hij", Hij, 2, detail=True)
     if len(a.unscalable):
@@ -134,7 +81,7 @@ def _selection(a: Analysis) -> Iterator[Block]:
         yield Chart(
             "How often two items share a scale in resamples; on the diagonal, how often an item "
             "is scalable.",
-            [("A heat map of the stability", "stability_map", (a.stability,))],
+            [Picture("A heat map of the stability", partial(charts.stability, a.stability))],
         )
         yield Table(
             "Share of resamples in which each item is scalable", a.stability.scalable.to_frame(), 2
@@ -160,10 +107,11 @@ def _scale(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
     assert h.ci_H is not None
     items = pd.DataFrame({"H": h.Hi, "se": h.se_Hi}).join(h.ci_Hi)
     whole = pd.DataFrame([[h.H, h.se_H, *h.ci_H]], index=["(scale)"], columns=items.columns)
-    yield Table("Scalability, with 95% intervals", pd.concat([items, whole]))
+    table = pd.concat([items, whole])
+    yield Table("Scalability, with 95% intervals", table)
     yield Chart(
         "Hi and H with 95% intervals. The dashed line is the lower bound.",
-        [(f"Hi of {names(scale.items)}", "interval_plot", (pd.concat([items, whole]), bound))],
+        [Picture(f"Hi of {names(scale.items)}", partial(charts.intervals, table, bound))],
     )
     tables: dict[str, Callable[[Any], Iterator[Block]]] = {
         "pooled": lambda pooled: iter([Table("Scalability pooled over imputations", pooled.table)]),
@@ -188,7 +136,7 @@ def _monotonicity(result: Any) -> Iterator[Block]:
     yield Chart(
         "Item curves with 95% bands. Each should rise with the rest score.",
         [
-            (f"The curves of {item}", "item_curves", (result.Level_1, item))
+            Picture(f"The curves of {item}", partial(charts.item_curves, result.Level_1, item))
             for item in result.I_labels
         ],
     )

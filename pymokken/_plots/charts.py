@@ -1,13 +1,10 @@
-"""The figures of the report."""
+"""Charts with a row per item: the sweep, heat maps and intervals."""
 
 from __future__ import annotations
 
-import io
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,10 +12,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from .._render.text import printable
-from .._stats._labels import by_scale
-from .checks import monotonicity_panels
-from .grid import draw, new_figure, wrapped
+from .grid import new_figure, wrapped
 
 _SCALE_COLORS = (
     "#a6cee3",
@@ -30,19 +24,8 @@ _SCALE_COLORS = (
     "#b3e2cd",
     "#d9d9d9",
 )
+_DARK_CELL = 0.62  # from this value on, black text is hard to read
 _MOST_LABELS = 120  # beyond this, names and numbers would be too small to read
-
-
-def as_svg(function: str, *arguments: Any) -> bytes:
-    """Draw a figure of this module. Text stays text, so the browser's fonts cover every script."""
-    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "pymokken", "text.usetex": False}
-    content = io.BytesIO()
-    with matplotlib.rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        globals()[function](*arguments).savefig(
-            content, format="svg", metadata={"Date": None, "Creator": None}
-        )
-    return printable(content.getvalue().decode("utf-8", "replace")).encode()
 
 
 def _short(labels: Iterable[Any]) -> list[str]:
@@ -96,6 +79,15 @@ def sweep_chart(sweep: pd.DataFrame, chosen: float) -> Figure:
     return figure
 
 
+def _cell_and_font_size(n_items: int) -> tuple[float, float | None]:
+    """A heat map's cell in inches, and the size of its number where one fits."""
+    if n_items <= 12:
+        return 0.42, 8
+    if n_items <= 30:
+        return 0.27, 6.5
+    return 0.14, None
+
+
 def heat_map(
     values: pd.DataFrame,
     scales: pd.Series,
@@ -103,11 +95,9 @@ def heat_map(
     low: float = -1,
     managed: bool = False,
 ) -> Figure:
-    """A value per pair of items, with each scale's items together and framed."""
-    order = by_scale(scales)
-    values, scales = values.iloc[order, order], scales.iloc[order]
+    """A value per pair of items. Each scale is framed, so its items must be adjacent."""
     count = min(len(values), _MOST_LABELS)
-    cell = 0.42 if count <= 12 else 0.27 if count <= 30 else 0.14
+    cell, font_size = _cell_and_font_size(count)
     labels = _short(values.index) if len(values) <= _MOST_LABELS else []
     below = 0.25 + 0.075 * max(map(len, labels), default=0)
     figure, axes = _canvas(values.index, cell * count, cell, below, 0.9, managed)
@@ -120,21 +110,21 @@ def heat_map(
         interpolation="none",
     )
     axes.set_xticks(range(len(labels)), labels, rotation=90, parse_math=False)
-    if count <= 30:
+    if font_size:
         for (row, column), value in np.ndenumerate(values.to_numpy()):
             text = (
                 ""
                 if np.isnan(value)
                 else f"{round(value, 2) + 0.0:.2f}".replace("0.", ".").replace("1.00", "1")
             )
-            color = "white" if abs(value) > 0.62 else "black"
+            color = "white" if abs(value) > _DARK_CELL else "black"
             axes.text(
                 column,
                 row,
                 text,
                 ha="center",
                 va="center",
-                fontsize=8 if count <= 12 else 6.5,
+                fontsize=font_size,
                 color=color,
             )
     for scale in set(scales) - {0}:
@@ -152,10 +142,6 @@ def heat_map(
     return figure
 
 
-def stability_map(stability: Any, managed: bool = False) -> Figure:
-    return heat_map(stability.together, stability.scales, "Share in the same scale", 0, managed)
-
-
 def interval_plot(table: pd.DataFrame, bound: float) -> Figure:
     """A row per item, and the scale last."""
     figure, axes = _canvas(table.index, 4.6, 0.24, 0.5, 0.2)
@@ -169,7 +155,3 @@ def interval_plot(table: pd.DataFrame, bound: float) -> Figure:
     axes.grid(axis="x", color="0.92")
     axes.spines[["top", "right"]].set_visible(False)
     return figure
-
-
-def item_curves(monotonicity: Any, item: str) -> Figure:
-    return draw(monotonicity_panels(monotonicity, item, "both"), managed=False, transparancy=30)

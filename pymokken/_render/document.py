@@ -1,0 +1,93 @@
+"""A report as sections of blocks. Every format is drawn from this."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TITLE = "Mokken scale analysis"
+GOOD, CAUTION, FACT, SKIPPED = "good", "caution", "fact", "not evaluated"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A ``detail`` is left out of the terminal, and folded on the page."""
+
+    caption: str
+    frame: pd.DataFrame
+    digits: int = 3
+    detail: bool = False
+    other_digits: Mapping[str, int] = field(default_factory=dict)
+
+    def digits_of(self, column: Any) -> int:
+        return self.other_digits.get(str(column), self.digits)
+
+    def cells(self) -> pd.DataFrame:
+        """The table as text."""
+        columns = [
+            [_cell(value, self.digits_of(name)) for value in column.tolist()]
+            for name, column in self.frame.items()
+        ]
+        shown = pd.DataFrame(
+            dict(enumerate(columns)), index=self.frame.index.map(str), dtype=object
+        )
+        return shown.set_axis([str(name) for name in self.frame.columns], axis=1)
+
+
+def _cell(value: Any, digits: int) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    return f"{round(value, digits) + 0.0:.{digits}f}"  # adding 0.0 turns -0.0 into 0.0
+
+
+class Picture(NamedTuple):
+    """A figure that is drawn only by the formats that show it."""
+
+    description: str
+    draw: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class Chart:
+    caption: str
+    pictures: Sequence[Picture]
+
+
+@dataclass(frozen=True)
+class Code:
+    language: str
+    text: str
+
+
+class Finding(NamedTuple):
+    about: str
+    topic: str
+    verdict: str
+    finding: str
+    rule: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    entries: Sequence[Finding]
+
+
+Block: TypeAlias = str | Table | Chart | Code | Findings
+Document: TypeAlias = dict[str, list[Block]]
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey and a workbook would refuse."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
