@@ -48,6 +48,12 @@ def data(name: str) -> pd.DataFrame:
         For "bfi", ``attrs["keys"]`` lists each trait's items, with "-" before those that are
         negatively keyed, and ``attrs["reversed"]`` lists just those. They are not yet reversed.
 
+    See Also
+    --------
+    read_scores : Read item scores from a file of your own.
+    simulate : Draw item scores from a model.
+    recode : Reverse the negatively keyed items.
+
     Examples
     --------
     >>> mk.data("bfi").attrs["keys"]["agree"]

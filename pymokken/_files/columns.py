@@ -20,6 +20,9 @@ from .cells import DATE, is_blank, meaning, trimmed
 from .raw import RawTable
 
 _FEW = 12  # the most answer categories that an item is assumed to have, unless many have more
+_MANY = _FEW + 3  # leaves room for a few missing-value codes
+_WIDEST_SCALE = 100  # a slider's
+_MOST_FRACTIONS = 0.2  # the share of an item's answers that may be mistyped as fractions
 _IDENTIFIER = re.compile(
     r"(?i:(.*[ _.-])?id|id[ _.-].*|(respondent|participant|subject|person|case|row|record|user|pp)"
     r"[ _.-]?(id|no|nr|number)?|no\.?|nr|#|index|unnamed: 0|\.\.\.1)|.*[a-z](Id|ID)"
@@ -129,11 +132,11 @@ def named_columns(spec: Any, names: Sequence[str], argument: str) -> list[str]:
 
 def _matching(piece: Any, names: Sequence[str], argument: str) -> list[str]:
     def position(end: Any) -> int | None:
-        if isinstance(end, str) and end not in names and not (end.isascii() and end.isdecimal()):
-            return None
-        return arg.positions(
-            int(end) if isinstance(end, str) and end not in names else end, names, argument
-        )[0]
+        if isinstance(end, str) and end not in names:
+            if not (end.isascii() and end.isdecimal()):
+                return None
+            end = int(end)
+        return arg.positions(end, names, argument)[0]
 
     if isinstance(piece, re.Pattern):
         return [name for name in names if piece.search(name)]
@@ -151,7 +154,7 @@ def choose_items(columns: list[Column], order: Sequence[float | str]) -> dict[st
     reasons = {c.name: reason for c in columns if (reason := _plainly_no_item(c))}
     left = [c for c in columns if c.name not in reasons]
     # Many categories or unknown words make an item only if other columns are like that too.
-    wide = [c for c in left if len(c.numbers) > _FEW + 3]
+    wide = [c for c in left if len(c.numbers) > _MANY]
     if len(wide) <= len(left) / 2:
         reasons |= {c.name: "too many different values" for c in wide}
     foreign = [
@@ -182,17 +185,15 @@ def _plainly_no_item(column: Column) -> str | None:
     if column.name == "(column 1)" and distinct == given:
         return "row names"
     if column.share(column.words) > 0.5:
-        return "text" if distinct > _FEW + 3 and column.share(KNOWN) < 0.5 else None
-    if column.share([v for v in column.numbers if not v.is_integer()]) > 0.2:
+        return "text" if distinct > _MANY and column.share(KNOWN) < 0.5 else None
+    if column.share([v for v in column.numbers if not v.is_integer()]) > _MOST_FRACTIONS:
         return "not whole numbers"
     span = column.span()
     if distinct == given > _FEW:
         return "an identifier"
-    return (
-        "too many different values"
-        if span and span[1] - span[0] > 100 and distinct > _FEW
-        else None
-    )
+    if span and span[1] - span[0] > _WIDEST_SCALE and distinct > _FEW:
+        return "too many different values"
+    return None
 
 
 def _refuse_odd_ones(columns: list[Column]) -> None:

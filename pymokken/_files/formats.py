@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from .._errors import MokkenError
+from .._extras import extra
 from .._input.limits import require_memory
 from .._input.table import make_unique
 from .delimited import read_delimited
 from .r_data import read_r
-from .raw import RawTable, extra
+from .raw import RawTable
 from .workbooks import read_workbook
 
 _BY_START = {
@@ -79,7 +80,8 @@ def _read(path: Path, kind: str, sheet: Any, header: Any, encoding: Any, sep: An
             _require_cells(path, file.metadata.num_rows, file.metadata.num_columns)
             return RawTable(_numbered(file.read().to_pandas()))
     # pyreadstat gives NaN for the missing values that the file declares.
-    reader = getattr(extra("pyreadstat", "Reading SPSS and Stata files"), f"read_{kind}")
+    library = extra("pyreadstat", "Reading SPSS and Stata files")
+    reader = {"sav": library.read_sav, "por": library.read_por, "dta": library.read_dta}[kind]
     given = {} if encoding is None else {"encoding": encoding}
     _, meta = reader(str(path), metadataonly=True, **given)
     _require_cells(path, meta.number_rows or 0, meta.number_columns)

@@ -40,16 +40,15 @@ def lay_out(
             "The file holds no table. It needs a row per person and a column per item."
         )
     lengths = Counter(len(row.cells) for row in filled[len(filled) // 3 :])
-    width = (
-        max(len(row.cells) for row in filled)
-        if padded
-        else max(lengths, key=lambda n: (lengths[n], n))
-    )
+    if padded:
+        width = max(len(row.cells) for row in filled)
+    else:
+        width = max(lengths, key=lambda n: (lengths[n], n))
 
     def aligned(row: Row) -> list[Any]:
-        # R's write.table leaves out the heading of its row names.
-        shift = [""] * (not padded and len(row.cells) == width - 1 and row is not filled[-1])
-        return [*shift, *row.cells, *[""] * width][:width]
+        if not padded and len(row.cells) == width - 1 and row is not filled[-1]:
+            return ["", *row.cells]  # R's write.table leaves out the heading of its row names
+        return [*row.cells, *[""] * width][:width]
 
     top = [aligned(row) for row in filled[:_TOP]]
     if header is None:
@@ -95,13 +94,11 @@ def _has_content(column: pd.Series) -> bool:
 
 def _kind(cell: Any) -> str:
     value = meaning(cell)
-    return (
-        "blank"
-        if is_blank(value)
-        else "score"
-        if isinstance(value, float) or value in KNOWN
-        else "text"
-    )
+    if is_blank(value):
+        return "blank"
+    if isinstance(value, float) or value in KNOWN:
+        return "score"
+    return "text"
 
 
 def _given_header(header: Any, rows: list[Row], row_word: str) -> int | None:
@@ -130,7 +127,10 @@ def _find_header(
     kinds = [[_kind(cell) for cell in row] for row in top]
 
     def mostly(row: int, kind: str, among: list[int]) -> bool:
-        return 2 * sum(kinds[row][k] == kind for k in among) > len(among) - (kind == "text")
+        count = sum(kinds[row][k] == kind for k in among)
+        if kind == "text":  # half is enough, since some names may be numbers or blank
+            return 2 * count >= len(among)
+        return 2 * count > len(among)
 
     for row in range(2, min(len(top), 10)):  # Qualtrics: names, questions, then import codes
         if any(trimmed(cell).startswith('{"ImportId"') for cell in top[row]):
@@ -151,8 +151,11 @@ def _find_header(
         numbered = data < len(top) and _is_numbered_header(top[data], top[data + 1 :], scored)
         return (data, data + 1) if numbered else (None, min(wide, data))
     last = texts[-1]
-    upper = [trimmed(top[last - 1][k]) for k in filled] if last - 1 in texts and not wordy else [""]
-    return last - (all(upper) and len(set(upper)) == len(upper)), last + 1
+    if last - 1 in texts and not wordy:
+        upper = [trimmed(top[last - 1][k]) for k in filled]
+        if all(upper) and len(set(upper)) == len(upper):  # names, with the questions under them
+            return last - 1, last + 1
+    return last, last + 1
 
 
 def _is_numbered_header(first: list[Any], rest: list[list[Any]], scored: list[int]) -> bool:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import bz2
 import gzip
-import lzma
+import io
 import warnings
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,23 @@ import pandas as pd
 from .._errors import MokkenError, listing
 from .._input.limits import require_memory
 
+_GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZ", b"\xfd7"  # the first two bytes of a compressed file
+_OPTIONAL_IN_PYTHON = ("bz2", "lzma")
+
 
 def read_r(path: Path, name: str | None = None) -> pd.DataFrame:
     """The data frame or matrix in the file; ``name`` picks one of several."""
-    import rdata
+    try:
+        import rdata
+    except ImportError as error:
+        # rdata imports both modules, however the file is compressed.
+        module = (error.name or "").lstrip("_")
+        if module not in _OPTIONAL_IN_PYTHON:
+            raise
+        raise MokkenError(
+            f"Reading {path.name} needs Python's module {module}, and this Python was built "
+            "without it. Use a Python that has it, or save the data from R with write.csv()."
+        ) from None
 
     _require_room(path)
     with warnings.catch_warnings():
@@ -39,14 +51,27 @@ def read_r(path: Path, name: str | None = None) -> pd.DataFrame:
 
 def _require_room(path: Path) -> None:
     """Refuse a file that unpacks to more than fits, as soon as that shows."""
-    with path.open("rb") as file:
-        start = file.read(2)
-    opener: Any = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}.get(start, open)
     unpacked = 0
-    with opener(path, "rb") as stream:
+    with _open_unpacked(path) as stream:
         while chunk := stream.read(1 << 24):
             unpacked += len(chunk)
             require_memory(8 * unpacked, f"Reading {path.name}", "Save only the items from R")
+
+
+def _open_unpacked(path: Path) -> io.BufferedIOBase:
+    with path.open("rb") as file:
+        start = file.read(2)
+    if start == _GZIP:
+        return gzip.open(path)
+    if start == _BZIP2:
+        import bz2
+
+        return bz2.open(path)
+    if start == _XZ:
+        import lzma
+
+        return lzma.open(path)
+    return path.open("rb")
 
 
 def _as_frame(table: Any) -> pd.DataFrame:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
 from dataclasses import dataclass, field
-from types import ModuleType
 from typing import Any
 
 import pandas as pd
-
-from .._errors import MokkenError
 
 
 @dataclass
@@ -21,15 +17,3 @@ class RawTable:
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-def extra(module: str, purpose: str) -> ModuleType:
-    """Import a library of the extra "files", or say how to get it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        package = module.partition(".")[0]
-        raise MokkenError(
-            f"{purpose} needs the package {package}. Install it with: pip install {package} "
-            "(or install pymokken with its extra, pymokken[files], for every format)."
-        ) from None

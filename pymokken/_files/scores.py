@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,15 +22,18 @@ from .scoring import score_columns
 
 SOURCE = "pymokken.source"  # the entry of attrs that says how a frame was read
 
+ColumnChoice: TypeAlias = str | int | re.Pattern[str] | Iterable[str | int | re.Pattern[str]]
+Answers: TypeAlias = str | float | Iterable[str | float]
+
 
 def read_scores(
     path: str | os.PathLike[str],
-    items: Any = None,
+    items: ColumnChoice | None = None,
     *,
-    exclude: Any = None,
-    keep: Any = None,
-    missing_codes: Any = None,
-    order: Any = None,
+    exclude: ColumnChoice | None = None,
+    keep: ColumnChoice | None = None,
+    missing_codes: Answers | None = None,
+    order: Answers | None = None,
     sheet: str | int | None = None,
     header: int | bool | None = None,
     encoding: str | None = None,
@@ -41,15 +46,15 @@ def read_scores(
 
     Parameters
     ----------
-    path : path
+    path : str or path-like
         The file. Excel, SPSS, Stata and Parquet need the extra ``files``.
-    items : optional
+    items : str, int, pattern or a sequence of them, optional
         The item columns: names, positions from 1, ranges such as ``"A1:A5"``, wildcards such as
         ``"N*"``, or compiled regular expressions. By default, all that are not plainly something
         else.
-    exclude : optional
+    exclude : str, int, pattern or a sequence of them, optional
         Columns to leave out, named in the same ways.
-    keep : optional
+    keep : str, int, pattern or a sequence of them, optional
         Columns that are no items but are wanted too, such as a group. They come last, unscored.
     missing_codes : sequence, optional
         Numbers or words that stand for no answer, such as ``[-99, "Don't know"]``.
@@ -69,6 +74,12 @@ def read_scores(
         A row per person, with NaN for missing answers. Its ``attrs`` hold "set_aside" (each other
         column with the reason), "scoring" (per item, each answer's score), "descriptions" (the
         questions, where the file has them) and "notes" (all of it in words).
+
+    See Also
+    --------
+    analyze : The whole analysis of a file or a table.
+    recode : Reverse the negatively keyed items.
+    data : Example data sets.
 
     Examples
     --------
@@ -102,11 +113,10 @@ def read_scores(
         )
     scores, scoring = score_columns(table, columns, levels)
     frame = pd.DataFrame(scores | {name: _unscored(table, name, codes) for name in kept})
-    notes = (
-        table.notes
-        + [f"Set aside as no items: {described}."] * bool(aside)
-        + _scoring_notes(scoring)
-    )
+    notes = list(table.notes)
+    if aside:
+        notes.append(f"Set aside as no items: {described}.")
+    notes += _scoring_notes(scoring)
     if notes:
         warn(f"{Path(path).name}: " + " ".join(notes))
     given = {
@@ -139,7 +149,7 @@ def stamp(frame: pd.DataFrame) -> str:
     return hashlib.sha256(rows.tobytes() + repr(list(frame.columns)).encode()).hexdigest()[:16]
 
 
-def _answers(given: Any) -> list[float | str]:
+def _answers(given: Answers | None) -> list[float | str]:
     return [] if given is None else [meaning(answer) for answer in arg.as_list(given)]
 
 

@@ -119,9 +119,9 @@ def _refuse_codes(table: RawTable, columns: list[Column]) -> None:
     for column in columns:
         counts.update({value: column.counts[value] for value in column.numbers})
     values = sorted(counts)
-    ordinary = [value for value in values if not is_typical_code(value)] or [
-        v for v in values if v >= 0
-    ][:1]
+    ordinary = [value for value in values if not is_typical_code(value)]
+    if not ordinary:
+        ordinary = [value for value in values if value >= 0][:1]
     suspects = [value for value in values if value < 0]
     if ordinary:
         # Walk up from the commonest answer, until a gap that the scale itself cannot explain.
@@ -130,11 +130,10 @@ def _refuse_codes(table: RawTable, columns: list[Column]) -> None:
         top, sparse = start, len(ordinary) > 15
         for value in (v for v in values if v > start):
             gap = value - top
-            allowed = (
-                unit
-                if is_typical_code(value) and not (sparse and value <= 100)
-                else max(top - low, 2 * unit)
-            )
+            if is_typical_code(value) and not (sparse and value <= 100):
+                allowed: float = unit
+            else:
+                allowed = max(top - low, 2 * unit)
             if gap > allowed and (is_typical_code(value) or counts[value] < counts.total() / 10):
                 suspects.append(value)
             else:

@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import MokkenError, listing
+from .._extras import extra
 from .._input.limits import require_memory
 from .answer_words import KNOWN
 from .cells import is_blank, meaning
 from .layout import Row, lay_out
-from .raw import RawTable, extra
+from .raw import RawTable
+
+_XLS_DATE, _XLS_ERROR = 3, 5  # xlrd's types of cell
 
 
 def read_workbook(
@@ -82,7 +85,7 @@ def _xls_sheets(path: Path) -> dict[str, list[Row]]:
     )
 
     def value(cell: Any) -> Any:  # xlrd gives an error's code, or a date's, as a plain number
-        return {3: "1900-01-01", 5: "#N/A"}.get(cell.ctype, cell.value)
+        return {_XLS_DATE: "1900-01-01", _XLS_ERROR: "#N/A"}.get(cell.ctype, cell.value)
 
     return {
         s.name: _filled([value(cell) for cell in row] for row in s.get_rows())
