@@ -16,6 +16,9 @@ from .sample import Sample
 from .scalability import moments
 from .violations import pair_matrix
 
+_ROUNDING = 1e-12
+_FEWEST_ITEMS = 4
+
 
 @dataclass(frozen=True)
 class Weighting:
@@ -32,7 +35,7 @@ class Weighting:
                 fisher = np.arctanh(np.clip(cov / np.sqrt(var_a * var_b), -1, 1))
                 weight = ndtr(-fisher * np.sqrt(n - 3))
         else:
-            weight = (cov < 0) * 1.0
+            weight = np.where(cov < 0, 1.0, 0.0)
         return np.where(usable, weight * np.sqrt(n) if self.by_size else weight, 0)
 
 
@@ -77,7 +80,7 @@ def _outlying(index: np.ndarray) -> np.ndarray:
     """Above the upper quartile by more than three times its distance to the median."""
     median, upper = np.quantile(index[~np.isnan(index)], [0.5, 0.75])
     # Indices that are equal but for rounding, as those of copies of an item are, must not flag.
-    return index > (upper + 3 * (upper - median)) * (1 + 1e-12)
+    return index > (upper + 3 * (upper - median)) * (1 + _ROUNDING)
 
 
 def association_rounds(sample: Sample, minsize: int, weighting: Weighting) -> list[Round]:
@@ -95,7 +98,7 @@ def association_rounds(sample: Sample, minsize: int, weighting: Weighting) -> li
         F1, F2, F3 = flags = tuple(map(_outlying, indices))
         rounds.append(Round(np.isin(np.arange(sample.n_items), items), indices, flags))
         counts = F1.sum(axis=0) + F1.sum(axis=1) + F2 + F3.sum(axis=1)
-        if not counts.any() or len(items) <= 4:
+        if not counts.any() or len(items) <= _FEWEST_ITEMS:
             return rounds
         worst = np.flatnonzero(counts == counts.max())
         items.pop(worst[np.nan_to_num(pairs.Hi_of(items)[worst], nan=-np.inf).argmin()])

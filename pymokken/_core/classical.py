@@ -8,6 +8,11 @@ from scipy.special import fdtri
 from .r_arithmetic import ratio
 from .sample import Sample
 
+_LAST_ORDER = 64  # later terms of the series are below the precision of a float
+_ROUNDING = 1e-12
+_CLEAR_CORRELATION = 0.2
+_CLEAR_Z = 3
+
 
 def covariance_matrix(sample: Sample) -> np.ndarray:
     """The covariances of complete, unweighted scores, with divisor N - 1."""
@@ -27,7 +32,7 @@ def mu(cov: np.ndarray, order: int) -> float:
         return 0.0
     # Relative to the largest covariance, repeated squaring cannot overflow.
     powers, sums = between / largest, []
-    for _ in range(min(order, 64) + 1):  # later terms are below the precision of a float
+    for _ in range(min(order, _LAST_ORDER) + 1):
         sums.append(powers.sum())
         powers = powers * powers
     nested = k / (k - 1) * sums.pop()
@@ -44,7 +49,7 @@ def from_true_variances(cov: np.ndarray, n: int, within_items: float) -> float:
 def item_rest_correlations(cov: np.ndarray) -> np.ndarray:
     own, with_total = cov.diagonal(), cov.sum(axis=1)
     rest = cov.sum() - 2 * with_total + own
-    rest[rest < 1e-12 * np.abs(cov).max()] = np.nan  # a constant rest score, up to rounding
+    rest[rest < _ROUNDING * np.abs(cov).max()] = np.nan  # a constant rest score, up to rounding
     return ratio(with_total - own, np.sqrt(own * rest))
 
 
@@ -58,7 +63,7 @@ def random_split_half(cov: np.ndarray, rng: np.random.Generator) -> float:
 
 def merged(cov: np.ndarray, part: np.ndarray) -> np.ndarray:
     """The covariances of the sums of the parts, which are numbered from 0."""
-    member = (part == np.arange(part.max() + 1)[:, None]) * 1.0
+    member = (part == np.arange(part.max() + 1)[:, None]).astype(float)
     return member @ cov @ member.T
 
 
@@ -113,8 +118,8 @@ def opposed_items(cov: np.ndarray, n: int) -> np.ndarray:
     significant count, by their cubes, so that a trait's own items outweigh a related trait's.
     """
     r = off_diagonal(cov / np.sqrt(np.outer(cov.diagonal(), cov.diagonal())))
-    evidence = np.where(np.abs(r) >= max(0.2, 3 / np.sqrt(n)), r**3, 0)
+    evidence = np.where(np.abs(r) >= max(_CLEAR_CORRELATION, _CLEAR_Z / np.sqrt(n)), r**3, 0)
     signs = np.ones(len(r))
-    while (support := signs * (evidence @ signs)).min() < -1e-12:
+    while (support := signs * (evidence @ signs)).min() < -_ROUNDING:
         signs[support.argmin()] *= -1
     return signs < 0

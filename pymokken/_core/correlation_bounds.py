@@ -6,12 +6,15 @@ import numpy as np
 
 from .violations import pair_matrix
 
+_NEAR_ZERO = 1e-10  # R puts this in the place of a correlation of 0, to divide by it
+
 
 def triangle_bounds(correlations: np.ndarray, quantile: float, upper: bool) -> list[np.ndarray]:
     """The strict and the lenient bounds, as matrices."""
     n_items = len(correlations)
-    r = np.where(np.abs(correlations) < 1e-10, 1e-10, correlations)  # as R does, to divide by it
-    levels, found = [0, 1 - quantile] if upper else [1, quantile], []
+    r = np.where(np.abs(correlations) < _NEAR_ZERO, _NEAR_ZERO, correlations)
+    levels = [0, 1 - quantile] if upper else [1, quantile]
+    found = []
     for i in range(n_items - 1):
         later = r[i + 1 :]
         implied = np.minimum(r[i] / later, later / r[i]) if upper else r[i] * later

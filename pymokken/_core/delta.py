@@ -10,6 +10,10 @@ from scipy.special import ndtri
 from .r_arithmetic import ratio
 from .sample import BLOCK_CELLS, row_blocks
 
+# The fewest people in a block. A full matrix is costly to add up, so its blocks are longer.
+_LEAST_ROWS, _LEAST_ROWS_FULL = 32, 512
+_ROUNDING = 1e-13
+
 
 def delta_variance(
     derivatives: Callable[[slice], np.ndarray],
@@ -33,7 +37,7 @@ def delta_variance(
     def squares(d: np.ndarray) -> np.ndarray:
         return d @ d.T if full else np.einsum("kv,kv->k", d, d)
 
-    least = 512 if full else 32
+    least = _LEAST_ROWS_FULL if full else _LEAST_ROWS
     if clusters is None:
         return sum(
             (squares(derivatives(rows)) for rows in row_blocks(n, width, least)), np.zeros(())
@@ -50,7 +54,8 @@ def delta_variance(
         mean = mean + means @ mass[members]
     spread = second - harmonic * squares(mean[:, None])
     # Where all clusters are alike the two terms cancel, and the root would magnify the remainder.
-    return len(clusters) * harmonic * np.where(np.abs(spread) < 1e-13 * np.abs(second), 0, spread)
+    spread = np.where(np.abs(spread) < _ROUNDING * np.abs(second), 0, spread)
+    return len(clusters) * harmonic * spread
 
 
 def _whole_clusters(clusters: np.ndarray, size: int) -> Iterator[tuple[slice, slice]]:

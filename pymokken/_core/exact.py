@@ -22,6 +22,7 @@ from .scale_rule import ScaleRule
 _SLACK = 1e-7  # in rows scaled to 1; it keeps the solver's rounding from losing a borderline scale
 _TIE_BLOCK = 14  # items per solve of the tie rule, whose weights are powers of two
 _SHARE = 0.75  # of the time that is left, what one scale may take
+_BOUND_SLACK = 1e-6  # the solver's bound on the size may fall just short of a whole number
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class _Program:
         best = best if better is None else better
         size = int(best.sum())
         if not done:
-            return best, Proof(size, max(size, min(self.n, int(ceiling + 1e-6))), False)
+            return best, Proof(size, max(size, min(self.n, int(ceiling + _BOUND_SLACK))), False)
         for start in range(0, self.n, _TIE_BLOCK):
             block = np.arange(start, min(start + _TIE_BLOCK, self.n))
             if best[start:].any() and (np.diff(best[start:].astype(int)) > 0).any():

@@ -15,6 +15,15 @@ from .scale_rule import ScaleRule
 
 # Generations without progress. Repair makes one worth hundreds of plain ones, so few will do.
 _PATIENCE = 25
+_GROWN_SCALES = 48  # of which `good_scale` takes the largest
+_MOST_ALIKE = 2  # partitions with the same first scale that rank before all the others
+_P_KEEP_SAFE = 0.6  # that a child takes its first few scales unchanged from its mother
+_P_SECOND_OPEN_SCALE = 0.3  # that a mutated item goes to the second open scale, not the first
+_P_RESTART = 0.25  # that a child starts its open scales from nothing
+_MUTATION_FACTORS = (0.5, 4)  # each child's mutation rate is pmutation times a draw from this range
+_NOISE = (0.2, 1)  # the range of the factors that blur which item is the worst or the best
+_LEAST_DRAW = 1e-9  # so that an eligible item always outranks the others, which have 0
+_TINY = 1e-300  # keeps a divisor above 0
 
 
 @dataclass(frozen=True)
@@ -34,13 +43,14 @@ def genetic_search(rule: ScaleRule, settings: Evolution, rng: np.random.Generato
     while idle < patience and 0 < best[0] < n_items:
         children = _develop(rule, _breed(parents, settings, rng), rng)
         parents, fitness = _fittest(np.vstack([children, parents]), size)
-        idle, best = (0 if fitness > best else idle + 1), fitness
+        idle = 0 if fitness > best else idle + 1
+        best = fitness
     return parents[0]
 
 
 def good_scale(rule: ScaleRule, free: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The largest of a few dozen scales grown among the ``free`` items; empty if none starts."""
-    free = np.tile(free, (48, 1))
+    free = np.tile(free, (_GROWN_SCALES, 1))
     members = _repair(
         rule, free & (rng.random(free.shape) < np.linspace(0, 1, len(free))[:, None]), rng
     )
@@ -66,7 +76,7 @@ def _fittest(population: np.ndarray, size: int) -> tuple[np.ndarray, tuple[int, 
     for fitness, partition in sorted(ranked.values(), key=lambda entry: entry[0], reverse=True):
         first = (partition == 1).tobytes()
         seen[first] = seen.get(first, 0) + 1
-        crowded.append((seen[first] > 2, fitness, partition))
+        crowded.append((seen[first] > _MOST_ALIKE, fitness, partition))
     crowded.sort(key=lambda entry: entry[0])
     return np.array([entry[2] for entry in crowded[:size]]), crowded[0][1]
 
@@ -79,17 +89,18 @@ def _breed(parents: np.ndarray, settings: Evolution, rng: np.random.Generator) -
     children = np.where(crossed, father, mother)
     # Each child keeps its first few scales safe, so that later scales get their turn.
     count = children.max(axis=1, keepdims=True)
-    safe = rng.integers(np.maximum(count, 1)) * (rng.random((shape[0], 1)) < 0.6)
-    children = np.where(
-        (mother > 0) & (mother <= safe), mother, np.where(children <= safe, 0, children)
-    )
+    safe = rng.integers(np.maximum(count, 1))
+    safe = np.where(rng.random((shape[0], 1)) < _P_KEEP_SAFE, safe, 0)
+    children = np.where(children <= safe, 0, children)
+    children = np.where((mother > 0) & (mother <= safe), mother, children)
     exposed = (children == 0) | (children > safe)
     mutated = exposed & (
-        rng.random(shape) < settings.pmutation * rng.uniform(0.5, 4, (shape[0], 1))
+        rng.random(shape) < settings.pmutation * rng.uniform(*_MUTATION_FACTORS, (shape[0], 1))
     )
-    children = np.where(mutated, safe + 1 + (rng.random(shape) < 0.3), children)
+    target = np.where(rng.random(shape) < _P_SECOND_OPEN_SCALE, safe + 2, safe + 1)
+    children = np.where(mutated, target, children)
     # A few start their other scales from nothing, which gets a population out of a rut.
-    return np.where(exposed & (rng.random((shape[0], 1)) < 0.25), 0, children)
+    return np.where(exposed & (rng.random((shape[0], 1)) < _P_RESTART), 0, children)
 
 
 def _develop(rule: ScaleRule, wishes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -107,10 +118,11 @@ def _develop(rule: ScaleRule, wishes: np.ndarray, rng: np.random.Generator) -> n
 
 def _repair(rule: ScaleRule, members: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Drop failing items, mostly the worst first, until each set is a scale or empty."""
-    sums, noise = rule.sums(members), rng.uniform(0.2, 1, members.shape)
-    unit = np.abs(rule.terms[:, 0]).mean() + 1e-300
+    sums, noise = rule.sums(members), rng.uniform(*_NOISE, members.shape)
+    unit = np.abs(rule.terms[:, 0]).mean() + _TINY
     while (failing := members & ~rule.passes(sums)).any():
-        badness = (1 + sums[:, 3] + np.maximum(-sums[:, 0], 0) / unit) * noise * failing
+        negatives, shortfall = sums[:, 3], np.maximum(-sums[:, 0], 0)
+        badness = np.where(failing, (1 + negatives + shortfall / unit) * noise, 0)
         sets = np.flatnonzero(failing.any(axis=1))
         worst = badness[sets].argmax(axis=1)
         members[sets, worst] = False
@@ -122,11 +134,11 @@ def _repair(rule: ScaleRule, members: np.ndarray, rng: np.random.Generator) -> n
 def _seed(rule: ScaleRule, members: np.ndarray, free: np.ndarray, rng: np.random.Generator) -> None:
     """Give each empty set a random valid pair of its free items, if there is one."""
     open_ = free & ~members.any(axis=1, keepdims=True)
-    partners = (open_ @ rule.pairs.astype(float)) * open_
+    partners = np.where(open_, open_ @ rule.pairs.astype(float), 0)
     sets = np.flatnonzero(partners.any(axis=1))
-    draws = rng.uniform(1e-9, 1, (2, len(sets), rule.n_items))
+    draws = rng.uniform(_LEAST_DRAW, 1, (2, len(sets), rule.n_items))
     first = (partners[sets] * draws[0] ** 2).argmax(axis=1)
-    second = ((rule.pairs[first] & open_[sets]) * draws[1]).argmax(axis=1)
+    second = np.where(rule.pairs[first] & open_[sets], draws[1], 0).argmax(axis=1)
     members[sets, first] = members[sets, second] = True
 
 
@@ -134,7 +146,7 @@ def _extend(
     rule: ScaleRule, members: np.ndarray, free: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """Add items that fit, those with a wide margin mostly first, while the others still pass."""
-    sums, noise = rule.sums(members), rng.uniform(0.2, 1, members.shape)
+    sums, noise = rule.sums(members), rng.uniform(*_NOISE, members.shape)
     untried = free & ~members
     while (fitting := untried & rule.passes(sums)).any():
         sets = np.flatnonzero(fitting.any(axis=1))

@@ -14,6 +14,9 @@ _SINGULAR = 1e-13  # an eigenvalue below this share of the largest counts as 0
 _GAP = 1e-10  # as a share of the variance of the sum
 _MOST_STEPS = 100
 _SHORT = 0.95  # how far toward the boundary a step goes
+_SHRINK = 0.85  # a step that leaves the cone is cut by this factor
+_LEAST_STEP = 1e-9
+_OUTSIDE_NULL_SPACE = 1e-10  # an item with less squared weight there is no function of the others
 
 
 def _unexplained(cov: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -25,7 +28,7 @@ def _unexplained(cov: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     sd = np.sqrt(np.where(cov.diagonal() > 0, cov.diagonal(), 1))
     values, vectors = np.linalg.eigh(cov / np.outer(sd, sd))
     null = values < _SINGULAR * values[-1]
-    free = (vectors[:, null] ** 2).sum(axis=1) < 1e-10
+    free = (vectors[:, null] ** 2).sum(axis=1) < _OUTSIDE_NULL_SPACE
     root = vectors[np.ix_(free, ~null)] / np.sqrt(values[~null]) / sd[free, None]
     return free, root @ root.T
 
@@ -94,6 +97,6 @@ def _reach(matrix: np.ndarray, change: np.ndarray, rates: np.ndarray) -> float:
     ``rates`` are the relative changes of the variables that must stay positive.
     """
     step = 1 / max(-rates.min(), _SHORT)
-    while step > 1e-9 and not _is_definite(matrix + step * change):
-        step *= 0.85
+    while step > _LEAST_STEP and not _is_definite(matrix + step * change):
+        step *= _SHRINK
     return float(_SHORT * step)

@@ -11,6 +11,8 @@ from .sample import row_blocks
 
 _GRID = np.linspace(-9, 9, 9001)
 _TERMS = 600
+_ROUNDING = 1e-12
+_NEGLIGIBLE = 1e-13  # the series ends when every power of a correlation is below this
 
 
 @dataclass(frozen=True)
@@ -52,15 +54,15 @@ class GradedModel:
         means -= (means @ weights)[:, None]
         # Items on the same variable are integrated directly, which is exact however steep they are.
         correlations = unit @ unit.T
-        same, opposite = correlations > 1 - 1e-12, correlations < 1e-12 - 1
-        true = (
-            ((means * weights) @ means.T) * same + ((means * weights) @ means[:, ::-1].T) * opposite
-        ).sum()
+        same, opposite = correlations > 1 - _ROUNDING, correlations < _ROUNDING - 1
+        if_same = (means * weights) @ means.T
+        if_opposite = (means * weights) @ means[:, ::-1].T
+        true = (np.where(same, if_same, 0) + np.where(opposite, if_opposite, 0)).sum()
         power = np.where(same | opposite, 0.0, 1.0)
         before, hermite = np.zeros_like(_GRID), np.ones_like(_GRID)
         for k in range(1, _TERMS + 1):
             power *= correlations
-            if np.abs(power).max() < 1e-13:
+            if np.abs(power).max() < _NEGLIGIBLE:
                 break
             before, hermite = hermite, (_GRID * hermite - np.sqrt(k - 1) * before) / np.sqrt(k)
             coefficients = means @ (hermite * weights)

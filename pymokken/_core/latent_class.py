@@ -11,6 +11,23 @@ from .sample import Sample, at_least, row_blocks
 _FLOOR = 1e-100  # keeps logarithms finite, and products of probabilities out of the slow subnormals
 _TOLERANCE = 1e-10  # on the log-likelihood, per 1,000 people
 _MOST_CYCLES = 2000
+_MOST_FLOAT_CELLS = 1 << 24  # a larger table of answers stays boolean, to save memory
+_LEAST_ROWS = 128  # patterns in a block
+_LOG_FLOOR = -200  # of a class's posterior odds against the likeliest class
+_LONGEST_LEAP = 200  # SQUAREM's step length
+
+_START_RANGE = (0.05, 1)  # of a random start's cells, before they are normalised
+# The heats of a race: the cycles, and how far behind in log-likelihood a model still stays in.
+_HEATS = ((8, 3.0), (20, 1.0), (100, 0.0))
+_RACE_TOLERANCE = 1e-5
+_FINALISTS = 4
+
+_LEAST_STARTS_TO_SHAKE = 8
+_PATIENCE = 2  # shakes without a gain
+_LEAST_GAIN = 1e-3  # in log-likelihood
+_BLUR_RANGE = (0.02, 0.5)  # how far each class moves toward the margins
+_P_SPLIT = 0.75  # that a variant has one class replaced by a split of another
+_JITTER_RANGE = (0.7, 1.3)
 
 
 @dataclass(frozen=True)
@@ -39,7 +56,7 @@ class _Patterns:
         self.item, score = np.nonzero(self.used)
         self.n_items = sample.n_items
         self.answers = self.x[self.item] == score[:, None].astype(np.uint8)  # [cell, pattern]
-        if self.answers.size < 1 << 24:
+        if self.answers.size < _MOST_FLOAT_CELLS:
             self.answers = self.answers.astype(float)
 
     def sizes(self, models: np.ndarray) -> np.ndarray:
@@ -52,12 +69,12 @@ class _Patterns:
         share = (1 - 1 / self.n_items) * np.log(self.sizes(models))[:, :, None]
         logs = (np.log(models) - share).reshape(-1, cells)
         loglik, expected = np.zeros(n_starts), np.zeros(logs.shape)
-        for rows in row_blocks(len(self.counts), max(len(logs), cells), 128):
+        for rows in row_blocks(len(self.counts), max(len(logs), cells), _LEAST_ROWS):
             answers = self.answers[:, rows].astype(float, copy=False)
             joint = (logs @ answers).reshape(n_starts, n_classes, -1)
             peak = joint.max(axis=1)
             joint -= peak[:, None, :]
-            np.exp(np.maximum(joint, -200, out=joint), out=joint)
+            np.exp(np.maximum(joint, _LOG_FLOOR, out=joint), out=joint)
             total = joint.sum(axis=1)
             loglik += (np.log(total) + peak) @ self.counts[rows]
             joint *= (self.counts[rows] / total)[:, None, :]
@@ -89,7 +106,7 @@ class _Patterns:
             change = np.sqrt(once) - origin
             bend = np.sqrt(twice) - origin - 2 * change
             length = np.sqrt((change**2).sum(axis=(1, 2)) / ((bend**2).sum(axis=(1, 2)) + _FLOOR))
-            length = np.clip(length, 1, 200)[:, None, None]
+            length = np.clip(length, 1, _LONGEST_LEAP)[:, None, None]
             leap = self.normalised((origin + 2 * length * change + length**2 * bend) ** 2 + _FLOOR)
             landed, leaped = self.step(leap)
             models[moving] = np.where((leaped >= plain)[:, None, None], landed, twice)
@@ -109,12 +126,12 @@ def fit_latent_classes(
     """The best fit found. Random starts race, then the leaders are shaken for better optima."""
     data = _Patterns(sample)
     n_starts = 1 if n_classes == 1 else n_starts
-    starts = data.normalised(rng.uniform(0.05, 1, (n_starts, n_classes, len(data.item))))
+    starts = data.normalised(rng.uniform(*_START_RANGE, (n_starts, n_classes, len(data.item))))
     leaders, loglik = _race(data, starts)
     idle = 0
-    while n_starts >= 8 and idle < 2:
+    while n_starts >= _LEAST_STARTS_TO_SHAKE and idle < _PATIENCE:
         shaken, reached = _race(data, _shake(data, leaders, n_starts // 2, rng))
-        idle = 0 if reached[0] > loglik[0] + 1e-3 else idle + 1
+        idle = 0 if reached[0] > loglik[0] + _LEAST_GAIN else idle + 1
         pool, values = np.concatenate([leaders, shaken]), np.append(loglik, reached)
         _, distinct = np.unique(-values.round(3), return_index=True)
         leaders, loglik = pool[distinct[: len(shaken)]], values[distinct[: len(shaken)]]
@@ -130,9 +147,11 @@ def _race(data: _Patterns, models: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     On a flat likelihood the best model may be a slow climber, so any that is close stays in.
     """
-    for cycles, close in ((8, 3.0), (20, 1.0), (100, 0.0)):
-        models, loglik, _ = data.climb(models, cycles, 1e-5)
-        keep = max(len(models) // 3 if close else 4, 4, int((loglik > loglik[0] - close).sum()))
+    for cycles, close in _HEATS:
+        models, loglik, _ = data.climb(models, cycles, _RACE_TOLERANCE)
+        keep = _FINALISTS
+        if close > 0:
+            keep = max(keep, len(models) // 3, int((loglik > loglik[0] - close).sum()))
         models, loglik = models[:keep], loglik[:keep]
     return models, loglik
 
@@ -143,9 +162,9 @@ def _shake(
     """Variants of the leaders: blurred, and most with one class replaced by a split of another."""
     models = leaders[np.arange(count) % len(leaders)]
     sizes = data.sizes(models)[:, :, None]
-    blur = rng.uniform(0.02, 0.5, (count, 1, 1))
+    blur = rng.uniform(*_BLUR_RANGE, (count, 1, 1))
     models = (1 - blur) * models + blur * sizes * models.sum(axis=1, keepdims=True)
-    split = np.flatnonzero(rng.random(count) < 0.75)
+    split = np.flatnonzero(rng.random(count) < _P_SPLIT)
     lost, parent = rng.integers(models.shape[1], size=(2, len(split)))
     models[split, lost] = models[split, parent] * rng.uniform(0, 1, (len(split), models.shape[2]))
-    return data.normalised(models * rng.uniform(0.7, 1.3, models.shape) + _FLOOR)
+    return data.normalised(models * rng.uniform(*_JITTER_RANGE, models.shape) + _FLOOR)

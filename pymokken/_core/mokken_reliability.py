@@ -28,8 +28,12 @@ def mokken_within_items(sample: Sample, method: int) -> float:
     for k, items in enumerate(members):
         if len(items) > 1:
             twice = joint(k, k)  # eq. 22
-        elif k in (0, len(levels) - 1):
-            twice = extrapolated(k, 1 if k == 0 else k - 1) if len(levels) > 1 else 0.0
+        elif len(levels) == 1:
+            twice = 0.0
+        elif k == 0:
+            twice = extrapolated(k, k + 1)
+        elif k == len(levels) - 1:
+            twice = extrapolated(k, k - 1)
         else:
             below, above = levels[k] - levels[k - 1], levels[k + 1] - levels[k]
             # At equal distances the neighbour nearer .5 serves, and at .5 itself both (eq. 24).

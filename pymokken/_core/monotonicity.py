@@ -13,6 +13,8 @@ from .violations import Tally
 
 # R compares with this rounded value of the normal 95th percentile.
 _CRITICAL_Z = 1.6449
+# R counts a comparison as active unless a proportion is beyond one of these.
+_ALMOST_NONE, _ALMOST_ALL = 1e-10, 0.999999999999
 
 
 def _running(frequencies: np.ndarray) -> np.ndarray:
@@ -44,7 +46,7 @@ def monotonicity(groups: Groups, minvi: float) -> tuple[Tally, np.ndarray]:
         failed = _running(groups.tables[items])[..., :-1].transpose(0, 2, 1)
         z = np.zeros(drop.shape)
         z[violated] = _two_proportion_z(passed[below], failed[below], passed[above], failed[above])
-        active = ((p[..., low] > 1e-10) & (p[..., high] < 0.999999999999)).sum(axis=-1)
+        active = ((p[..., low] > _ALMOST_NONE) & (p[..., high] < _ALMOST_ALL)).sum(axis=-1)
         tally = Tally.of(active, np.where(violated, drop, 0), z, z > _CRITICAL_Z)
         # With every z at 0 the first cell of R's matrix is the largest.
         top = (z == tally.statistic[..., None]) & (z > 0)

@@ -19,6 +19,9 @@ from .sample import Sample
 from .scalability import Moments
 from .violations import Tally, pair_matrix, sign_test_z
 
+_NO_VARIANCE = 1e-13  # a smaller variance is rounding
+_TIED_H = 1e-12
+
 
 @dataclass(frozen=True)
 class PairChecks:
@@ -82,7 +85,7 @@ def _mean_scores(
 
     def variance(total: np.ndarray, squares: np.ndarray) -> np.ndarray:
         value = ratio(n * squares - total * total, np.where(n > 1, n * (n - 1), np.nan))
-        return np.where(value < 1e-13, 0, value).astype(float)
+        return np.where(value < _NO_VARIANCE, 0, value).astype(float)
 
     first, second = ((total / np.maximum(n, 1)).astype(float) for total in (a, b))
     violated = second - first > minvi
@@ -164,10 +167,16 @@ def item_cluster_checks(
     whole = sums * (unit // sizes)[:, None]
     total = whole.sum(axis=0)
 
+    def rest_score(first: int, second: int) -> np.ndarray:
+        rest = total - whole[first]
+        if second != first:
+            rest = rest - whole[second]
+        return rest / unit
+
     def check(scores: np.ndarray, home: np.ndarray, binary: bool) -> PairChecks:
         parts = (
             unit_groups(
-                (total - whole[home[i]] - whole[home[j]] * (home[i] != home[j])) / unit,
+                rest_score(home[i], home[j]),
                 _powers(scores[i], scores[j]),
                 minsize,
             )
@@ -196,5 +205,5 @@ def backward_selection(conflicts: np.ndarray, moments: Moments) -> tuple[list[in
             return removed, np.stack(steps, axis=1)
         worst = np.flatnonzero(counts == np.nanmax(counts))
         H = np.nan_to_num(moments.H_without(left)[worst], nan=-np.inf)
-        removed.append(int(worst[np.argmax(H.max() - 1e-12 <= H)]))
+        removed.append(int(worst[np.argmax(H.max() - _TIED_H <= H)]))
         left[removed[-1]] = False

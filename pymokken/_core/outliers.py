@@ -9,6 +9,11 @@ from .r_random import RStream
 from .sample import Sample, row_blocks
 
 _ORDERS = 1000
+_JITTER = 0.001  # R breaks ties by adding up to this much to the counts, either way
+_TUKEY_REACH = 1.5  # in interquartile ranges
+_RIGHT_SKEW_RATE, _LEFT_SKEW_RATE = 3, 4  # Hubert and Vandervieren's, for the upper fence
+_R_SKEW_RATE = 3.87
+_BISECTIONS = 50
 
 
 def person_sums(sample: Sample, values: np.ndarray) -> np.ndarray:
@@ -31,7 +36,7 @@ def guttman_errors(sample: Sample) -> np.ndarray:
     orders = _ORDERS if tied else 1
     for part in row_blocks(orders, len(passed)):
         count = part.stop - part.start
-        jitter = -0.001 + 0.002 * stream.random(count * len(passed)).reshape(count, -1)
+        jitter = -_JITTER + 2 * _JITTER * stream.random(count * len(passed)).reshape(count, -1)
         sequence = np.argsort(-(passed + jitter), axis=1, kind="stable")
         ranks += np.bincount(sequence.ravel(), np.tile(np.arange(len(passed)), count))
     errors = person_sums(sample, _by_score(ranks, sample.m)) - orders * _least_ranks(sample.total)
@@ -79,10 +84,11 @@ def rarity_scores(sample: Sample, corrected: bool) -> np.ndarray:
 def fences(scores: np.ndarray, corrected: bool) -> tuple[float, float]:
     """Tukey's upper fence, and the one adjusted for skewness (Hubert & Vandervieren, 2008)."""
     lower, upper = np.quantile(scores, [0.25, 0.75])
-    reach, skew = 1.5 * (upper - lower), medcouple(scores, corrected)
+    reach, skew = _TUKEY_REACH * (upper - lower), medcouple(scores, corrected)
     if corrected:
-        return float(upper + reach), float(upper + reach * np.exp((3 if skew >= 0 else 4) * skew))
-    return float(upper + reach), float((upper + reach) * np.exp(3.87 * skew))
+        rate = _RIGHT_SKEW_RATE if skew >= 0 else _LEFT_SKEW_RATE
+        return float(upper + reach), float(upper + reach * np.exp(rate * skew))
+    return float(upper + reach), float((upper + reach) * np.exp(_R_SKEW_RATE * skew))
 
 
 def medcouple(scores: np.ndarray, corrected: bool) -> float:
@@ -107,14 +113,21 @@ def medcouple(scores: np.ndarray, corrected: bool) -> float:
     zeros = tied_up_to(pivot) - tied_up_to(pivot - 1)
 
     def ranked(rank: int) -> float:
-        if rank <= lowest or rank > lowest + zeros + n_above * n_below:
-            return -1.0 if rank <= lowest else 1.0
+        if rank <= lowest:
+            return -1.0
+        if rank > lowest + zeros + n_above * n_below:
+            return 1.0
         low, high = -1.0, 1.0
-        for _ in range(50):
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             reached = np.searchsorted(above, below * ((1 + middle) / (1 - middle)), side="right")
-            enough = lowest + zeros * (middle >= 0) + weights @ up_to[reached] >= rank
-            low, high = (low, middle) if enough else (middle, high)
+            up_to_middle = lowest + weights @ up_to[reached]
+            if middle >= 0:
+                up_to_middle += zeros
+            if up_to_middle >= rank:
+                high = middle
+            else:
+                low = middle
         return high
 
     pairs = (n_above + k) * (n_below + k)

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 _WARM_UP, _STATE_WORDS = 51, 624
+_SEED_MULTIPLIER = 69069  # of the congruential generator that fills the state
+_COARSE_STEPS = 2**27
 
 
 class RStream:
@@ -14,7 +16,7 @@ class RStream:
     def __init__(self, seed: int) -> None:
         words = []
         for _ in range(_WARM_UP + _STATE_WORDS):
-            seed = (69069 * seed + 1) % 2**32
+            seed = (_SEED_MULTIPLIER * seed + 1) % 2**32
             words.append(seed)
         self._bits = np.random.MT19937(0)
         key = np.array(words[_WARM_UP:], dtype=np.uint32)
@@ -27,4 +29,4 @@ class RStream:
     def standard_normal(self, size: int) -> np.ndarray:
         """``rnorm(size)``: two uniforms make one finer uniform, which is inverted."""
         coarse, fine = self.random(2 * size).reshape(size, 2).T
-        return ndtri((np.floor(coarse * 2**27) + fine) / 2**27)
+        return ndtri((np.floor(coarse * _COARSE_STEPS) + fine) / _COARSE_STEPS)

@@ -9,12 +9,19 @@ import numpy as np
 
 from .sample import Sample, row_blocks
 
+_PEOPLE_PER_BLOCK = 1 << 15
+_EXTRA_GROUPS = 1.75  # R's allowance for groups that end up larger than the minimum
+
 
 def default_minsize(n: int) -> int:
     """R's default for the smallest group (Molenaar & Sijtsma, 2000)."""
     if n < 150:
         return 50
-    return n // 3 if n <= 250 else n // 5 if n < 500 else n // 10
+    if n <= 250:
+        return n // 3
+    if n < 500:
+        return n // 5
+    return n // 10
 
 
 @dataclass(frozen=True)
@@ -144,7 +151,7 @@ def _tabulate(
 ) -> Iterator[np.ndarray]:
     """Count ``cells(some k, some people)`` into tables [k, value, cell], a few k at a time."""
     size = values * width
-    for part in row_blocks(count, max(min(n, 1 << 15), size)):
+    for part in row_blocks(count, max(min(n, _PEOPLE_PER_BLOCK), size)):
         length = (part.stop - part.start) * size
         starts = np.arange(0, length, size)[:, None]
         counts = (
@@ -177,4 +184,4 @@ def unit_groups(
 
 def level_two_minsize(n: int, level_one_groups: int) -> int:
     """R's smallest group of clusters, in people: it aims at as many groups as level 1 has."""
-    return max(int(n / (level_one_groups + 1.75)), 1)
+    return max(int(n / (level_one_groups + _EXTRA_GROUPS)), 1)

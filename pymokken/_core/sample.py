@@ -12,6 +12,9 @@ import numpy as np
 BLOCK_CELLS = 1 << 18
 # A float32 holds every whole number up to here, so sums below it are exact.
 _EXACT_FLOAT32 = 1 << 24
+_LEAST_ROWS = 4096  # people in a block of products
+# With many people and few scores, a pass per score is faster than bincount.
+_MANY_PEOPLE, _FEW_SCORES = 10_000, 16
 
 
 def row_blocks(n: int, width: int, least: int = 1) -> Iterator[slice]:
@@ -91,7 +94,7 @@ class Sample:
     def frequencies(self) -> np.ndarray:
         """How many people give each score, unweighted: items by m + 1."""
         n_items, g = self.n_items, self.m + 1
-        if self.n > 10_000 and g <= 16:
+        if self.n > _MANY_PEOPLE and g <= _FEW_SCORES:
             counts = np.array([[np.count_nonzero(row == a) for a in range(g)] for row in self.x])
         else:
             counts = np.empty((n_items, g), dtype=np.int64)
@@ -151,7 +154,7 @@ class Sample:
     def _blocks(self, width: int, largest_product: int) -> Iterator[slice]:
         """Row blocks short enough that float32 sums of products over them are exact."""
         most = _EXACT_FLOAT32 // max(largest_product, 1)
-        size = min(max(BLOCK_CELLS // max(width, 1), 4096), most)
+        size = min(max(BLOCK_CELLS // max(width, 1), _LEAST_ROWS), most)
         return (slice(start, start + size) for start in range(0, self.n, size))
 
 

@@ -17,6 +17,9 @@ import numpy as np
 from .r_arithmetic import r_sum, ratio
 from .sample import Sample, at_least
 
+# Below these shares, a sum of ceilings and a weighted ceiling are 0 but for rounding.
+_SUM_ROUNDING, _WEIGHT_ROUNDING = 1e-12, 1e-13
+
 
 @dataclass(frozen=True, eq=False)
 class Margins:
@@ -144,7 +147,8 @@ class Moments:
         cov, ceiling = self.cov @ inside, self.ceiling @ inside
         left = ceiling @ inside - 2 * ceiling
         return ratio(
-            cov @ inside - 2 * cov, np.where(np.abs(left) < 1e-12 * ceiling.max(), np.nan, left)
+            cov @ inside - 2 * cov,
+            np.where(np.abs(left) < _SUM_ROUNDING * ceiling.max(), np.nan, left),
         )
 
     @cached_property
@@ -176,7 +180,7 @@ def moments(sample: Sample, lead: np.ndarray | None = None) -> Moments:
     cov, ceiling = pair.covariances(sample.products), pair.covariances(largest)
     if sample.weights is not None:
         # Fractional weights leave rounding noise where whole counts give exactly 0.
-        noise = np.abs(ceiling) * pair.divisor <= 1e-13 * largest
+        noise = np.abs(ceiling) * pair.divisor <= _WEIGHT_ROUNDING * largest
         cov[noise] = ceiling[noise] = 0
     np.fill_diagonal(cov, 0)
     np.fill_diagonal(ceiling, 0)

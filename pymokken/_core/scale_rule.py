@@ -7,6 +7,8 @@ from scipy.special import ndtri
 
 from .scalability import Moments
 
+_ROUNDING = 1e-13
+
 
 class ScaleRule:
     """No two items covary negatively, every Hi reaches the bound, and every Zi is significant.
@@ -20,7 +22,7 @@ class ScaleRule:
         self.moments, self.n_items = moments, len(moments.cov)
         self.critical = float(-ndtri(alpha))
         # An Hi of exactly the bound passes, whatever the rounding.
-        margin = moments.cov - (bound - 1e-13) * moments.ceiling
+        margin = moments.cov - (bound - _ROUNDING) * moments.ceiling
         self.terms = np.stack([margin, moments.cov, moments.null_variance, moments.cov < 0], axis=1)
         self.pairs = self.passes(self.terms)
 
@@ -28,7 +30,7 @@ class ScaleRule:
         """Which items pass, given ``sums[set, condition, item]``."""
         margin, cov, variance, negatives = (sums[:, k] for k in range(4))
         significant = cov > self.critical * np.sqrt(np.abs(variance))
-        return (margin >= 0) & (negatives < 0.5) & significant & (cov > 1e-13)
+        return (margin >= 0) & (negatives < 0.5) & significant & (cov > _ROUNDING)
 
     def sums(self, members: np.ndarray) -> np.ndarray:
         """Every item's sums with each set in ``members[set, item]``."""

@@ -22,6 +22,9 @@ from .scalability import Moments, moments
 from .standard_errors import Precision
 
 _CLOSE = 1e-12
+_NEAR_BOUND = 1e-6  # pairs this far below the bound are still looked at
+_TIE_NUDGE = 1e-10
+_TIED_PARTNERS = 1e-6  # partners of a lone start item whose Hij differ by less all enter
 
 
 class Criteria:
@@ -60,7 +63,9 @@ class Criteria:
     def pairs_from(self, bound: float) -> tuple[np.ndarray, ...]:
         """The pairs with Hij of about ``bound`` or more: the later item, the earlier, Hij and z."""
         pairs, n_items = self.moments, self.sample.n_items
-        cells = np.flatnonzero((pairs.Hij >= bound - 1e-6) & np.tri(n_items, k=-1, dtype=bool))
+        cells = np.flatnonzero(
+            (pairs.Hij >= bound - _NEAR_BOUND) & np.tri(n_items, k=-1, dtype=bool)
+        )
         H, later = pairs.Hij.take(cells), cells // n_items
         if self.type_z == "Z":
             z = ratio(pairs.cov.take(cells), np.sqrt(pairs.null_variance.take(cells)))
@@ -119,7 +124,7 @@ def normal_search(
     if Hij.max(initial=0) < bound:
         return found
     # Among equal pairs the one whose later item comes first wins; R gets there by this nudge.
-    merit = Hij - (later + 1) * 1e-10
+    merit = Hij - (later + 1) * _TIE_NUDGE
     while (left := int(np.count_nonzero(found.scales == 0))) >= 2:
         tests = left * (left - 1) / 2
         critical = criteria.critical(tests)
@@ -163,7 +168,7 @@ def _given_start(
         if not usable[members[0]].any():
             found.start_faults.append("partner")
             return []
-        partners = np.flatnonzero(np.abs(row - row[usable[members[0]]].max()) < 1e-6)
+        partners = np.flatnonzero(np.abs(row - row[usable[members[0]]].max()) < _TIED_PARTNERS)
         members = sorted(members + partners.tolist())
     grid = np.ix_(members, members)
     if (usable[grid] & (Hij[grid] > 0)).sum() < len(members) * (len(members) - 1):

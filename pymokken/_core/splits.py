@@ -10,6 +10,7 @@ import numpy as np
 from .sample import row_blocks
 
 MOST_EXACT = 26
+_ROUNDING = 1e-13
 
 
 def split_alphas(cov: np.ndarray, signs: np.ndarray) -> np.ndarray:
@@ -47,13 +48,13 @@ def climbed_splits(cov: np.ndarray, n_starts: int, rng: np.random.Generator) -> 
     lopsided = np.flatnonzero(np.abs(signs.sum(axis=0)) == k)
     signs[rng.integers(k, size=len(lopsided)), lopsided] *= -1
     between = cov - np.diag(cov.diagonal())
-    balance, least, moved = signs.sum(axis=0), 1e-13 * np.abs(cov).sum(), True
+    balance, least, moved = signs.sum(axis=0), _ROUNDING * np.abs(cov).sum(), True
     while moved:
         moved = False
         for i, sign in enumerate(signs):
             move = (sign * (between[i] @ signs) > least) & (np.abs(balance - 2 * sign) < k)
             if move.any():
-                balance -= 2 * sign * move
+                balance[move] -= 2 * sign[move]
                 sign[move] *= -1
                 moved = True
     return signs.T

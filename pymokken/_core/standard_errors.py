@@ -16,6 +16,8 @@ from .r_arithmetic import ratio
 from .sample import Sample, row_blocks
 from .scalability import Moments, sample_lead
 
+_LEAST_ROWS = 256  # people in a block
+
 
 def cumulative_lead(lead: np.ndarray) -> np.ndarray:
     """``L[i, a, j]``: the step leads of item i against j, added up to score a."""
@@ -127,7 +129,9 @@ class Precision:
         variance = np.full((n_items, n_items), np.nan)
         first, second = np.triu_indices(n_items, 1)
         # A block of people holds at least one whole cluster, which limits the pairs in it.
-        people = 256 if self.sample.clusters is None else max(self.sample.clusters.max(), 256)
+        people = _LEAST_ROWS
+        if self.sample.clusters is not None:
+            people = max(self.sample.clusters.max(), people)
         for pairs in row_blocks(len(first), people):
             i, j = first[pairs], second[pairs]
             variance[i, j] = variance[j, i] = self._pair_variance(i, j)
