@@ -15,6 +15,10 @@ from .._input.scores import checked_measurements, checked_scores, refuse_cells
 from .._input.table import as_table
 
 _MOST_ITEMS = 500
+_LARGEST_COVARIANCE = 1e100
+# The sum score has no variance if that is below this number, or this share of the items' variances.
+_NO_VARIANCE, _NO_VARIANCE_SHARE = 1e-100, 1e-12
+_ROUNDING = 1e-9  # the asymmetry and the negative eigenvalue that are let pass
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,10 @@ def checked_covariances(X: Any, cov: Any, n: Any, missing: str) -> Covariances:
         )
     if cov is not None:
         refuse_cells(
-            table, ~(np.abs(table.floats()) < 1e100), "not a usable number", "Complete cov"
+            table,
+            ~(np.abs(table.floats()) < _LARGEST_COVARIANCE),
+            "not a usable number",
+            "Complete cov",
         )
         found = Covariances(
             symmetric_psd(table.floats(), "cov"),
@@ -58,7 +65,7 @@ def checked_covariances(X: Any, cov: Any, n: Any, missing: str) -> Covariances:
         found = Covariances(
             covariance_matrix(sample), table.labels, sample.n, n_rows - sample.n, sample.x
         )
-    if found.matrix.sum() <= max(1e-12 * found.matrix.trace(), 1e-100):
+    if found.matrix.sum() <= max(_NO_VARIANCE_SHARE * found.matrix.trace(), _NO_VARIANCE):
         raise MokkenError(
             "The sum score has no variance, so it has no reliability. Check whether the items are "
             "rankings, or whether some must be reversed."
@@ -74,14 +81,14 @@ def _has_fractions(values: np.ndarray) -> bool:
 def symmetric_psd(matrix: np.ndarray, name: str) -> np.ndarray:
     """The matrix, checked to be one that variables can have as covariances."""
     size = np.abs(matrix).max()
-    if matrix.shape != matrix.T.shape or np.abs(matrix - matrix.T).max() > 1e-9 * size:
+    if matrix.shape != matrix.T.shape or np.abs(matrix - matrix.T).max() > _ROUNDING * size:
         raise MokkenError(
             f"{name} is not square and symmetric. Pass the whole matrix, both triangles."
         )
     matrix = (matrix + matrix.T) / 2
     sd = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), size or 1))
     least = np.linalg.eigvalsh(matrix / np.outer(sd, sd))[0]
-    if least < -1e-9 or matrix.diagonal().min() < 0:
+    if least < -_ROUNDING or matrix.diagonal().min() < 0:
         raise MokkenError(
             f"{name} is not positive semidefinite (as correlations it has the eigenvalue "
             f"{least:.3g}), so no data can have it. Look for a typing error, rounding or pairwise "

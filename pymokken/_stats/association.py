@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,13 @@ from .._core.association import Round, Weighting, association_rounds
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import checked_scores
+from .._input.types import Missing, TableLike
 from .._result import Named, SampleResult, Section
 from ._checks import checked_minsize
 from ._labels import by_item, by_pair
+
+_FEWEST_FOR_FISHER_Z = 4  # its variance is 1 / (n - 3)
+_FEWEST_FOR_COVARIANCE = 2
 
 
 class AssociationResult(SampleResult):
@@ -32,8 +36,8 @@ class AssociationResult(SampleResult):
     """
 
     InScale: tuple[pd.Series, ...]
-    Index: tuple[Named[Any], ...]
-    Flagged: tuple[Named[Any], ...]
+    Index: tuple[Named[pd.DataFrame | pd.Series], ...]
+    Flagged: tuple[Named[pd.DataFrame | pd.Series], ...]
     _show_indices: bool = False
 
     def _sections(self) -> list[Section]:
@@ -49,16 +53,16 @@ class AssociationResult(SampleResult):
 
 
 def check_ca(
-    X: Any,
+    X: TableLike,
     Windex: bool = False,
     MINSIZE: int = 4,
-    NWEIGHTOPTION: str = "noweight",
-    COVWEIGHTOPTION: str = "pnorm",
+    NWEIGHTOPTION: Literal["noweight", "sqrt"] = "noweight",
+    COVWEIGHTOPTION: Literal["pnorm", "noweight"] = "pnorm",
     MINGROUP: int = 4,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
 ) -> AssociationResult:
-    """Look for locally dependent items, through negative conditional covariances.
+    r"""Look for locally dependent items, through negative conditional covariances.
 
     W1 conditions on the score of a third item, and W2 and W3 on the rest score. An index is
     flagged above Q3 + 3 (Q3 - median). The item with the most flags is removed and the indices are
@@ -88,9 +92,30 @@ def check_ca(
     -------
     AssociationResult
 
+    See Also
+    --------
+    check_bounds : Bounds that the model puts on the correlations.
+    check_monotonicity : The check of another assumption of the same model.
+
+    Notes
+    -----
+    In a group of :math:`n` people where items :math:`a` and :math:`b` correlate :math:`r`, the
+    evidence for a negative covariance is by default
+
+    .. math:: w(a, b) = \Phi\left(-\sqrt{n - 3} \, \operatorname{artanh} r\right).
+
+    It is 0 if the group is below ``MINGROUP``, or if either item is constant in it. With :math:`x`
+    running over the scores of item :math:`c`, and :math:`g` over the groups by the sum of all items
+    but :math:`a` and :math:`b`,
+
+    .. math:: W_1(a, c) = \sum_{b \ne a, c} \sum_x w(a, b \mid X_c = x), \qquad
+        W_3(a, b) = \sum_g w(a, b \mid g), \qquad W_2(a) = \sum_{b \ne a} W_3(a, b).
+
     References
     ----------
-    Straat, Van der Ark & Sijtsma (2016).
+    Straat, J. H., Van der Ark, L. A., & Sijtsma, K. (2016). Using conditional association to
+    identify locally independent item sets. Methodology, 12, 117-123.
+    https://doi.org/10.1027/1614-2241/a000115
 
     Examples
     --------
@@ -100,8 +125,9 @@ def check_ca(
     by_probability = (
         arg.choice(COVWEIGHTOPTION, "COVWEIGHTOPTION", ("pnorm", "noweight")) == "pnorm"
     )
+    fewest = _FEWEST_FOR_FISHER_Z if by_probability else _FEWEST_FOR_COVARIANCE
     weighting = Weighting(
-        arg.whole(MINGROUP, "MINGROUP", 4 if by_probability else 2),
+        arg.whole(MINGROUP, "MINGROUP", fewest),
         by_probability,
         arg.choice(NWEIGHTOPTION, "NWEIGHTOPTION", ("noweight", "sqrt")) == "sqrt",
     )
@@ -117,10 +143,15 @@ def check_ca(
     def labelled(prefix: str, found: Round, arrays: tuple[np.ndarray, ...]) -> Named[Any]:
         tables: dict[str, Any] = {}
         for k, values in enumerate(arrays):
-            full = np.full((len(index),) * values.ndim, np.nan)
-            full[np.ix_(*[found.inside] * values.ndim)] = values
             name = f"{prefix}{k + 1}"
-            tables[name] = by_pair(full, index) if full.ndim == 2 else by_item(full, index, name)
+            if values.ndim == 2:
+                pairs = np.full((len(index), len(index)), np.nan)
+                pairs[np.ix_(found.inside, found.inside)] = values
+                tables[name] = by_pair(pairs, index)
+            else:
+                items = np.full(len(index), np.nan)
+                items[found.inside] = values
+                tables[name] = by_item(items, index, name)
         return Named(tables)
 
     return AssociationResult(

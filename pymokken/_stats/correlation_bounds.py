@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,6 +10,7 @@ from .._core.correlation_bounds import triangle_bounds
 from .._input import arguments as arg
 from .._input.limits import require_few
 from .._input.scores import checked_scores
+from .._input.types import MaybeNone, Missing, TableLike
 from .._result import Named, SampleResult, Section
 from ._labels import by_pair
 
@@ -27,20 +26,22 @@ class CorrelationBoundsResult(SampleResult):
         "U1rij" and "U2rij", likewise.
     """
 
-    UpperBounds: Named[pd.DataFrame] | None
-    LowerBounds: Named[pd.DataFrame] | None
+    UpperBounds: Named[pd.DataFrame] | MaybeNone
+    LowerBounds: Named[pd.DataFrame] | MaybeNone
 
     def _sections(self) -> list[Section]:
         return [self._heading("Bounds on the correlations"), *self._field_sections()]
 
 
 def check_bounds(
-    X: Any, quant: float = 0.90, lower: bool = True, upper: bool = False, *, missing: str = "error"
+    X: TableLike,
+    quant: float = 0.90,
+    lower: bool = True,
+    upper: bool = False,
+    *,
+    missing: Missing = "error",
 ) -> CorrelationBoundsResult:
-    """Bounds on each correlation that the other correlations imply under a monotone model.
-
-    For every third item k, r_ij is at least r_ik r_jk, and at most the smaller of r_ik / r_jk and
-    its inverse (Ellis, 2014).
+    r"""Bounds on each correlation that the other correlations imply under a monotone model.
 
     In R: ``check.bounds(X, quant, lower, upper)``.
 
@@ -49,7 +50,7 @@ def check_bounds(
     X : table
         Whole, non-negative scores on three items or more.
     quant : float
-        The strict bounds take the extreme over k. The lenient ones take this quantile.
+        The strict bounds take the extreme over all third items, and the lenient ones this quantile.
     lower, upper : bool
         Which bounds to compute.
     missing : {"error", "listwise"}
@@ -58,6 +59,27 @@ def check_bounds(
     Returns
     -------
     CorrelationBoundsResult
+
+    See Also
+    --------
+    check_ca : Another check of the model, by conditional covariances.
+
+    Notes
+    -----
+    Every third item :math:`k` bounds the correlation of items :math:`i` and :math:`j`:
+
+    .. math:: r_{ik} r_{jk} \le r_{ij} \le
+        \min\left(\frac{r_{ik}}{r_{jk}}, \frac{r_{jk}}{r_{ik}}\right).
+
+    Over all :math:`k`, L1 is the maximum of the left side and L2 its quantile ``quant``. U1 is the
+    minimum of the right side and U2 its quantile ``1 - quant``. Ellis derived the inequality for
+    0/1 items.
+
+    References
+    ----------
+    Ellis, J. L. (2014). An inequality for correlations in unidimensional monotone latent variable
+    models for binary variables. Psychometrika, 79, 303-316.
+    https://doi.org/10.1007/s11336-013-9341-5
 
     Examples
     --------

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,17 @@ from .._core.glb import greatest_lower_bound, lambda_6
 from .._errors import MokkenError, warn
 from .._input import arguments as arg
 from .._input.groupings import group_codes
+from .._input.types import MaybeNone, Missing, TableLike, VectorLike
 from .._resampling import replicate
 from .._result import Result, Section
 from ._covariances import Covariances, checked_covariances
 from ._labels import by_item
 
 _BIASED = ["glb", "heuristic_2_max", "heuristic_2_mean"]
+_MOST_STARTS = 100_000
+_WIDEST_GAP = 1e-7  # a larger duality gap is warned about
+_DEFAULT_LEVEL = 0.95
+_NOTE_WIDTH = 80
 
 
 class ReliabilityBoundsResult(Result):
@@ -71,19 +76,19 @@ class ReliabilityBoundsResult(Result):
     heuristic_1: float
     heuristic_2_max: float
     heuristic_2_mean: float
-    woodhouse_jackson: float | None = None
-    alpha_testlets: float | None = None
+    woodhouse_jackson: float | MaybeNone = None
+    alpha_testlets: float | MaybeNone = None
     lambda_4_exact: bool
     split: pd.Series
     heuristic_1_parts: pd.Series
     error_variances: pd.Series
     duality_gap: float
-    se_alpha: float | None = None
-    ci: float | None = None
-    ci_alpha: pd.Series | None = None
-    bias_corrected: pd.Series | None = None
-    bias_curve: pd.DataFrame | None = None
-    n_used: int | None
+    se_alpha: float | MaybeNone = None
+    ci: float | MaybeNone = None
+    ci_alpha: pd.Series | MaybeNone = None
+    bias_corrected: pd.Series | MaybeNone = None
+    bias_curve: pd.DataFrame | MaybeNone = None
+    n_used: int | MaybeNone
     n_dropped: int
     _cov: np.ndarray
     _merging_seeds: list[int]
@@ -97,7 +102,17 @@ class ReliabilityBoundsResult(Result):
         return max(_alpha_of(self._cov, splits.merged_parts(self._cov, rng)) for rng in generators)
 
     def mu(self, order: int) -> float:
-        """The term of Ten Berge and Zegers' series: order 0 is alpha, and order 1 is lambda-2."""
+        """A term of Ten Berge and Zegers' series of lower bounds.
+
+        Parameters
+        ----------
+        order : int
+            Which term: 0 is alpha, and 1 is lambda-2. No term is below the one before it.
+
+        Returns
+        -------
+        float
+        """
         return classical.mu(self._cov, arg.whole(order, "order", 0))
 
     def _sections(self) -> list[Section]:
@@ -122,24 +137,24 @@ class ReliabilityBoundsResult(Result):
             )
         if self.bias_corrected is not None:
             sections.append(("Corrected for bias", self.bias_corrected.round(4)))
-        return [*sections, ("", "\n".join(textwrap.fill(note, 80) for note in notes))]
+        return [*sections, ("", "\n".join(textwrap.fill(note, _NOTE_WIDTH) for note in notes))]
 
 
 def reliability_bounds(
-    X: Any = None,
+    X: TableLike | None = None,
     *,
-    cov: Any = None,
+    cov: TableLike | None = None,
     n: int | None = None,
-    testlets: Any = None,
+    testlets: VectorLike | None = None,
     ci: float | bool = 0.95,
-    bias_correction: str | None = None,
+    bias_correction: Literal["replacement", "no_replacement", "partition"] | None = None,
     n_starts: int = 100,
-    missing: str = "error",
+    missing: Missing = "error",
     rng: arg.Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> ReliabilityBoundsResult:
-    """Lower bounds to the reliability of the sum score, from scores or a covariance matrix.
+    r"""Lower bounds to the reliability of the sum score, from scores or a covariance matrix.
 
     In the population, alpha <= lambda-2 <= lambda-7 <= glb <= reliability, and no other bound
     exceeds the glb. In a sample, the glb and lambda-4 are biased upward.
@@ -173,9 +188,60 @@ def reliability_bounds(
     -------
     ReliabilityBoundsResult
 
+    See Also
+    --------
+    check_reliability : Estimates of the reliability itself.
+    lengthening_factor : How much longer a test must be to reach a reliability.
+
+    Notes
+    -----
+    Let :math:`C` hold the covariances :math:`\sigma_{ij}` of :math:`J` items, let
+    :math:`\sigma_X^2` be their sum, and write :math:`p_h = \sum_{i \ne j} \sigma_{ij}^{2^h}`. Then
+    :math:`\lambda_1 = p_0 / \sigma_X^2`, and :math:`\lambda_3 = \alpha` and :math:`\lambda_2` are
+    the terms 0 and 1 of the series
+
+    .. math:: \mu_r = \frac{1}{\sigma_X^2}
+        \left(p_0 + \sqrt{p_1 + \dots + \sqrt{\tfrac{J}{J - 1} p_r}}\right).
+
+    With :math:`u` a vector of signs that splits the items in two, and :math:`e_j^2` the residual
+    variance of item :math:`j` given the others,
+
+    .. math:: \lambda_4 = 1 - \min_u \frac{u' C u}{\sigma_X^2}, \qquad
+        \lambda_5 = \lambda_1 + \frac{2 \max_j \sqrt{\sum_{i \ne j} \sigma_{ij}^2}}{\sigma_X^2},
+        \qquad \lambda_6 = 1 - \frac{\sum_j e_j^2}{\sigma_X^2}.
+
+    :math:`\lambda_7` is :math:`\lambda_2` with :math:`\max(\sigma_{ij}^2, t_i t_j)` in the place of
+    :math:`\sigma_{ij}^2`, where :math:`t_i = \max_{g \ne i} \sigma_{ig}^2 / \sigma_{gg}`. The glb
+    takes the most error variance that :math:`C` can hold:
+
+    .. math:: \mathrm{glb} = 1 - \max_E \frac{\operatorname{tr} E}{\sigma_X^2},
+
+    over diagonal :math:`E \ge 0` that leave :math:`C - E` positive semidefinite. The ends of
+    alpha's interval are :math:`1 - (1 - \alpha) F`, for the quantiles of :math:`F` with
+    :math:`N - 1` and :math:`(N - 1)(J - 1)` degrees of freedom. The bias correction is the
+    intercept of the regression of the subsamples' means on :math:`1 / \sqrt{n}`.
+
     References
     ----------
-    Verhelst (1998).
+    Feldt, L. S. (1965). The approximate sampling distribution of Kuder-Richardson reliability
+    coefficient twenty. Psychometrika, 30, 357-370.
+
+    Guttman, L. (1945). A basis for analyzing test-retest reliability. Psychometrika, 10, 255-282.
+    https://doi.org/10.1007/BF02288892
+
+    Jackson, P. H., & Agunwamba, C. C. (1977). Lower bounds for the reliability of the total score
+    on a test composed of non-homogeneous items: I. Algebraic lower bounds. Psychometrika, 42,
+    567-578.
+
+    Ten Berge, J. M. F., & Zegers, F. E. (1978). A series of lower bounds to the reliability of a
+    test. Psychometrika, 43, 575-579.
+
+    Verhelst, N. D. (1998). Estimating the reliability of a test from a single test administration
+    (Measurement and Research Department Report 98-2). Cito.
+
+    Woodhouse, B., & Jackson, P. H. (1977). Lower bounds for the reliability of the total score on a
+    test composed of non-homogeneous items: II. A search procedure to locate the greatest lower
+    bound. Psychometrika, 42, 579-591.
 
     Examples
     --------
@@ -191,9 +257,9 @@ def reliability_bounds(
     )
     given = checked_covariances(X, cov, n, missing)
     C, index = given.matrix, pd.Index(given.labels)
-    if starts > 100_000:
+    if starts > _MOST_STARTS:
         raise MokkenError(
-            f"n_starts is {starts:,}. A few hundred are plenty; the limit is 100,000."
+            f"n_starts is {starts:,}. A few hundred are plenty; the limit is {_MOST_STARTS:,}."
         )
     fields: dict[str, Any] = {f"mu_{order}": classical.mu(C, order) for order in range(4)}
     fields |= {"alpha": fields["mu_0"], "lambda_3": fields["mu_0"], "lambda_2": fields["mu_1"]}
@@ -204,7 +270,9 @@ def reliability_bounds(
     if len(parts) == 2:
         fields["woodhouse_jackson"] = classical.woodhouse_jackson(parts)
     if given.n is not None:
-        fields["se_alpha"], *ends = classical.feldt(fields["alpha"], given.n, len(C), level or 0.95)
+        fields["se_alpha"], *ends = classical.feldt(
+            fields["alpha"], given.n, len(C), level or _DEFAULT_LEVEL
+        )
         if level is not None:
             fields |= {
                 "ci": level,
@@ -213,7 +281,7 @@ def reliability_bounds(
     if bias_correction is not None:
         fields |= _bias_fields(given, bias_correction, starts, source, n_jobs, progress)
     glb, errors, gap = greatest_lower_bound(C)
-    if gap > 1e-7:
+    if gap > _WIDEST_GAP:
         warn(f"The matrix is nearly singular, and the glb may be up to {gap:.1g} too high.")
     return ReliabilityBoundsResult(
         **fields,

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,10 +10,13 @@ from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.scores import checked_measurements
 from .._input.table import as_columns, as_table
+from .._input.types import Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 
 _HEADINGS = {"mean": "Mean", "sd": "SD", "z": "Zscores", "sta9": "Stanines", "perc": "Percentiles"}
 _Z_95 = 1.96  # R's rounded value
+_LEAST_RANGE = 1e-50
+_EXACT_FLOAT = 2**53  # a float holds every whole number up to here
 
 
 class NormsResult(SampleResult):
@@ -44,9 +45,13 @@ class NormsResult(SampleResult):
 
 
 def check_norms(
-    y: Any, nice_output: bool = True, *, missing: str = "error", corrected: bool | None = None
+    y: VectorLike | TableLike,
+    nice_output: bool = True,
+    *,
+    missing: Missing = "error",
+    corrected: bool | None = None,
 ) -> NormsResult:
-    """The mean, standard deviation, z scores, stanines and percentile ranks, with standard errors.
+    r"""The mean, standard deviation, z scores, stanines and percentile ranks, with standard errors.
 
     In R: ``check.norms(y, nice.output)``.
 
@@ -66,9 +71,27 @@ def check_norms(
     -------
     NormsResult
 
+    See Also
+    --------
+    check_reliability : How precise the test scores themselves are.
+
+    Notes
+    -----
+    With the mean :math:`\bar y` and the standard deviation :math:`s` (divisor :math:`N - 1`), a
+    score :math:`x` has the standard score and the percentile rank
+
+    .. math:: z_x = \frac{x - \bar y}{s}, \qquad
+        \mathit{PR}_x = 100 \left[P(y < x) + \tfrac{1}{2} P(y = x)\right].
+
+    The boundaries of the stanines are :math:`\bar y + f s` for
+    :math:`f = -1.75, -1.25, \dots, 1.75`. The standard errors come from the delta method, with
+    multinomial frequencies of the scores. Each interval is the estimate plus or minus 1.96 of them.
+
     References
     ----------
-    Oosterhuis, Van der Ark & Sijtsma (2017).
+    Oosterhuis, H. E. M., Van der Ark, L. A., & Sijtsma, K. (2017). Standard errors and confidence
+    intervals of norm statistics for educational and psychological tests. Psychometrika, 82,
+    559-588. https://doi.org/10.1007/s11336-016-9535-8
 
     Examples
     --------
@@ -83,9 +106,9 @@ def check_norms(
     table = as_table(columns)
     rows = checked_measurements(table, missing, {})
     values, counts = np.unique(table.values[rows, 0].astype(float), return_counts=True)
-    if np.ptp(values) < 1e-50:
+    if np.ptp(values) < _LEAST_RANGE:
         raise MokkenError("Everyone has the same score in y. Norms need scores that vary.")
-    whole = (values % 1 == 0).all() and np.abs(values).max() < 2**53
+    whole = (values % 1 == 0).all() and np.abs(values).max() < _EXACT_FLOAT
     scores = pd.Index(values.astype(np.int64) if whole else values)
     indexes = {"z": scores, "perc": scores, "sta9": pd.Index([f"{k}-{k + 1}" for k in range(1, 9)])}
     statistics = norm_statistics(values, counts, bool(arg.optional_flag(corrected, "corrected")))

@@ -11,7 +11,10 @@ from .._core.outliers import fences, guttman_errors, rarity_scores
 from .._errors import warn_r_defect
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._input.types import MaybeNone, Missing, TableLike
 from .._result import Named, SampleResult, Section
+
+_SAME_FENCE = 1e-10  # the relative difference that is only rounding
 
 
 class ErrorsResult(SampleResult):
@@ -26,10 +29,10 @@ class ErrorsResult(SampleResult):
         ("U2Gplus", "U2Oplus").
     """
 
-    Gplus: pd.Series | None = None
-    UGplus: Named[float] | None = None
-    Oplus: pd.Series | None = None
-    UOplus: Named[float] | None = None
+    Gplus: pd.Series | MaybeNone = None
+    UGplus: Named[float] | MaybeNone = None
+    Oplus: pd.Series | MaybeNone = None
+    UOplus: Named[float] | MaybeNone = None
 
     def _sections(self) -> list[Section]:
         rows = {
@@ -42,14 +45,14 @@ class ErrorsResult(SampleResult):
 
 
 def check_errors(
-    X: Any,
+    X: TableLike,
     returnGplus: bool = True,
     returnOplus: bool = False,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
     corrected: bool | None = None,
 ) -> ErrorsResult:
-    """Score how unusual each person's answers are, with fences beyond which they are outliers.
+    r"""Score how unusual each person's answers are, with fences beyond which they are outliers.
 
     Gplus counts a person's Guttman errors. Tied steps are averaged over the same 1,000 random
     orders as in R. Oplus adds up how rare each of the person's answers is.
@@ -73,9 +76,34 @@ def check_errors(
     -------
     ErrorsResult
 
+    See Also
+    --------
+    response_patterns : The Guttman errors of each distinct pattern.
+    coefH : Scalability, from the Guttman errors of the whole sample.
+
+    Notes
+    -----
+    Order all item steps from most to least popular, and let :math:`Z_g` be 1 if a person passes
+    step :math:`g`. Let :math:`r_j(x)` rank the answers to item :math:`j`, from 0 for the commonest.
+
+    .. math:: G_+ = \sum_{g < h} (1 - Z_g) Z_h, \qquad O_+ = \sum_j r_j(X_j).
+
+    With the quartiles :math:`Q_1` and :math:`Q_3` of such a score, and its medcouple :math:`M`,
+
+    .. math:: U_1 = Q_3 + 1.5 (Q_3 - Q_1), \qquad U_2 = Q_3 + 1.5 e^{bM} (Q_3 - Q_1),
+
+    where :math:`b` is 3, or 4 if :math:`M < 0`. These are the definitions. Unless ``corrected`` is
+    True, :math:`O_+` and :math:`M` follow R, and :math:`U_2 = e^{3.87 M} U_1`.
+
     References
     ----------
-    Zijlstra, Van der Ark & Sijtsma (2007); Hubert & Vandervieren (2008).
+    Hubert, M., & Vandervieren, E. (2008). An adjusted boxplot for skewed distributions.
+    Computational Statistics & Data Analysis, 52, 5186-5201.
+    https://doi.org/10.1016/j.csda.2007.11.008
+
+    Zijlstra, W. P., Van der Ark, L. A., & Sijtsma, K. (2007). Outlier detection in test and
+    questionnaire data. Multivariate Behavioral Research, 42, 531-555.
+    https://doi.org/10.1080/00273170701384340
 
     Examples
     --------
@@ -96,7 +124,7 @@ def check_errors(
     for name, outlyingness in values.items():
         plain, adjusted = fences(outlyingness, bool(corrected))
         if corrected is None and not np.isclose(
-            adjusted, fences(outlyingness, True)[1], rtol=1e-10
+            adjusted, fences(outlyingness, True)[1], rtol=_SAME_FENCE
         ):
             defects.append(f"R's U2{name} is not the published skewness-adjusted fence")
         found[name] = pd.Series(outlyingness, index=scores.index, name=name)

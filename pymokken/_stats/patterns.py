@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from .._core import nonintersection
+from .._core.nonintersection import StepMatrices
 from .._core.outliers import guttman_errors
 from .._input.limits import require_memory
 from .._input.scores import checked_scores
+from .._input.types import Missing, TableLike
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair
 
@@ -37,8 +36,8 @@ class PMatrices(SampleResult):
         ]
 
 
-def p_matrices(X: Any, *, missing: str = "error") -> PMatrices:
-    """Mokken's matrices P and P0, labelled by item, and by step if items have several.
+def p_matrices(X: TableLike, *, missing: Missing = "error") -> PMatrices:
+    r"""Mokken's matrices P and P0, labelled by item, and by step if items have several.
 
     Without intersections the rows of P rise and those of P0 fall. `check_pmatrix` tests that.
 
@@ -53,6 +52,24 @@ def p_matrices(X: Any, *, missing: str = "error") -> PMatrices:
     -------
     PMatrices
 
+    See Also
+    --------
+    check_pmatrix : Counts and tests the violations in these matrices.
+    check_restscore : The same assumption, checked in rest-score groups.
+
+    Notes
+    -----
+    For step :math:`s` of item :math:`i` and step :math:`t` of another item :math:`j`,
+
+    .. math:: P_{is,jt} = P(X_i \ge s, X_j \ge t), \qquad P^0_{is,jt} = P(X_i < s, X_j < t).
+
+    References
+    ----------
+    Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
+    The Mokken scale analysis. Behavior Research Methods, Instruments, & Computers, 20, 471-480.
+
+    Mokken, R. J. (1971). A theory and procedure of scale analysis. De Gruyter.
+
     Examples
     --------
     >>> list(mk.p_matrices(mk.data("lsat7")).P.index)
@@ -63,13 +80,14 @@ def p_matrices(X: Any, *, missing: str = "error") -> PMatrices:
     sample = scores.sample
     steps = sample.n_items * sample.m
     require_memory(56 * steps**2, f"The P matrices of {steps} steps", "Take one scale at a time")
-    matrices = nonintersection.PMatrices(sample)
-    index = pd.Index(
-        [
-            scores.labels[item] + (f" >= {scores.lowest + step + 1}" if sample.m > 1 else "")
-            for item, step in zip(*np.divmod(matrices.order, sample.m), strict=True)
-        ]
-    )
+    matrices = StepMatrices(sample)
+    labels = []
+    for item, step in zip(*np.divmod(matrices.order, sample.m), strict=True):
+        label = scores.labels[item]
+        if sample.m > 1:
+            label += f" >= {scores.lowest + step + 1}"
+        labels.append(label)
+    index = pd.Index(labels)
     return PMatrices(
         **scores.rows,
         P=by_pair(matrices.proportions(True), index),
@@ -78,8 +96,8 @@ def p_matrices(X: Any, *, missing: str = "error") -> PMatrices:
     )
 
 
-def response_patterns(X: Any, *, missing: str = "error") -> pd.DataFrame:
-    """How often each response pattern occurs, by sum score.
+def response_patterns(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
+    r"""How often each response pattern occurs, by sum score.
 
     Parameters
     ----------
@@ -93,6 +111,28 @@ def response_patterns(X: Any, *, missing: str = "error") -> pd.DataFrame:
     DataFrame
         A row per pattern, by rising "sum_score" and then falling "count". The "pattern" lists the
         scores in the order of the columns of ``X``, and "Gplus" counts its Guttman errors.
+
+    See Also
+    --------
+    check_errors : The Guttman errors of each person, with fences for outliers.
+
+    Notes
+    -----
+    With the item steps ordered from most to least popular, and :math:`Z_g` equal to 1 if the
+    pattern passes step :math:`g`,
+
+    .. math:: G_+ = \sum_{g < h} (1 - Z_g) Z_h.
+
+    Tied steps are treated as in `check_errors`.
+
+    References
+    ----------
+    Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
+    The Mokken scale analysis. Behavior Research Methods, Instruments, & Computers, 20, 471-480.
+
+    Zijlstra, W. P., Van der Ark, L. A., & Sijtsma, K. (2007). Outlier detection in test and
+    questionnaire data. Multivariate Behavioral Research, 42, 531-555.
+    https://doi.org/10.1080/00273170701384340
 
     Examples
     --------
@@ -108,7 +148,7 @@ def response_patterns(X: Any, *, missing: str = "error") -> pd.DataFrame:
         {
             "sum_score": sample.total[first] + np.int64(scores.lowest) * sample.n_items,
             "pattern": [
-                " ".join(map(texts.__getitem__, row.tolist())) for row in sample.x.T[first]
+                " ".join([texts[score] for score in row.tolist()]) for row in sample.x.T[first]
             ],
             "count": counts,
             "Gplus": guttman_errors(sample)[first],

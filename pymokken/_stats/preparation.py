@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,16 @@ from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import refuse_cells, require_scores
 from .._input.table import Table, as_table, labelled_frame
+from .._input.types import TableLike
+
+_WIDEST_SCALE = 100  # from the lowest possible score to the highest
+_EXACT_FLOAT = 2**53  # a float holds every whole number up to here
+_LARGEST_SEED = 2**31 - 1  # R's largest integer
 
 
-def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.DataFrame:
+def recode(
+    X: TableLike, items: arg.Items | None = None, values: Iterable[float] | None = None
+) -> pd.DataFrame:
     """Reverse the scores of some items: x becomes highest + lowest - x.
 
     In R: ``recode(X, items, values)``.
@@ -36,6 +44,10 @@ def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.Dat
     DataFrame
         A copy of ``X`` with those items reversed.
 
+    See Also
+    --------
+    coefH : A negative Hi can point to an item that needs reversing.
+
     Examples
     --------
     >>> mk.recode([[1, 1], [2, 5]], items=2).to_numpy().tolist()
@@ -52,10 +64,14 @@ def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.Dat
         scale = known[~np.isnan(known)].astype(float)
     else:
         scale = np.array([arg.number(value, "values") for value in arg.as_list(values)])
-    if not len(scale) or not np.abs(scale).max() < 2**52 or np.ptp(scale) > 100:
+    if (
+        not len(scale)
+        or not np.abs(scale).max() < _EXACT_FLOAT / 2
+        or np.ptp(scale) > _WIDEST_SCALE
+    ):
         raise MokkenError(
-            "The possible scores are unknown, or span more than 101 values; X may hold an ID or a "
-            "missing-value code. Pass them as values, such as values=range(1, 6)."
+            f"The possible scores are unknown, or span more than {_WIDEST_SCALE + 1} values; X may "
+            "hold an ID or a missing-value code. Pass them as values, such as values=range(1, 6)."
         )
     lowest, highest = scale.min(), scale.max()
     outside = (table.values < lowest) | (table.values > highest)
@@ -68,8 +84,31 @@ def recode(X: Any, items: arg.Items | None = None, values: Any = None) -> pd.Dat
     return result
 
 
+@overload
 def twoway(
-    X: Any,
+    X: TableLike,
+    nCompletedDataSets: Literal[1] = 1,
+    minX: int | None = None,
+    maxX: int | None = None,
+    seed: int | bool | None = False,
+    *,
+    rng: arg.Seed = None,
+    corrected: bool | None = None,
+) -> pd.DataFrame: ...
+# A checker cannot say "any number but 1", so every other count is taken to give a list.
+@overload
+def twoway(
+    X: TableLike,
+    nCompletedDataSets: int,
+    minX: int | None = None,
+    maxX: int | None = None,
+    seed: int | bool | None = False,
+    *,
+    rng: arg.Seed = None,
+    corrected: bool | None = None,
+) -> list[pd.DataFrame]: ...
+def twoway(
+    X: TableLike,
     nCompletedDataSets: int = 1,
     minX: int | None = None,
     maxX: int | None = None,
@@ -77,8 +116,8 @@ def twoway(
     *,
     rng: arg.Seed = None,
     corrected: bool | None = None,
-) -> Any:
-    """Impute each missing score as person mean + item mean - overall mean + normal noise, rounded.
+) -> pd.DataFrame | list[pd.DataFrame]:
+    r"""Impute each missing score as person mean + item mean - overall mean + normal noise, rounded.
 
     In R: ``twoway(X, nCompletedDataSets, minX, maxX, seed)``.
 
@@ -102,9 +141,32 @@ def twoway(
     -------
     DataFrame, or a list of them if ``nCompletedDataSets`` is above 1
 
+    See Also
+    --------
+    pool_coefH : Combines the scalability of several completed tables.
+
+    Notes
+    -----
+    From the observed scores come the mean :math:`\bar X_{v \cdot}` of person :math:`v`, the mean
+    :math:`\bar X_{\cdot j}` of item :math:`j`, and the overall mean :math:`\bar X`. A missing score
+    becomes
+
+    .. math:: X_{vj} = \bar X_{v \cdot} + \bar X_{\cdot j} - \bar X + \varepsilon_{vj},
+        \qquad \varepsilon_{vj} \sim N(0, S^2),
+
+    rounded and kept from ``minX`` to ``maxX``. :math:`S^2` is the variance of the observed scores'
+    residuals from the same model. Unless ``corrected`` is True, the noise has the variance
+    :math:`S^4`, as in R.
+
     References
     ----------
-    Bernaards & Sijtsma (2000); Van Ginkel, Van der Ark & Sijtsma (2007).
+    Bernaards, C. A., & Sijtsma, K. (2000). Influence of imputation and EM methods on factor
+    analysis when item nonresponse in questionnaire data is nonignorable. Multivariate Behavioral
+    Research, 35, 321-364. https://doi.org/10.1207/S15327906MBR3503_03
+
+    Van Ginkel, J. R., Van der Ark, L. A., & Sijtsma, K. (2007). Multiple imputation of item scores
+    in test and questionnaire data, and influence on psychometric results. Multivariate Behavioral
+    Research, 42, 387-414. https://doi.org/10.1080/00273170701360803
 
     Examples
     --------
@@ -146,7 +208,8 @@ def _stream(seed: Any, rng: Any) -> RStream | np.random.Generator:
         raise MokkenError(
             "Both seed and rng were given. Pass seed for R's numbers, or rng, not both."
         )
-    return RStream(arg.whole(arg.number(seed, "seed", -(2**31) + 1, 2**31 - 1), "seed", -(2**31)))
+    in_range = arg.number(seed, "seed", -_LARGEST_SEED, _LARGEST_SEED)
+    return RStream(arg.whole(in_range, "seed", -_LARGEST_SEED - 1))
 
 
 def _imputable_range(table: Table, minX: Any, maxX: Any) -> tuple[int, int]:
@@ -162,7 +225,7 @@ def _imputable_range(table: Table, minX: Any, maxX: Any) -> tuple[int, int]:
     if gaps.all(axis=0).any():
         label = table.labels[int(gaps.all(axis=0).argmax())]
         raise MokkenError(f"Nobody has a score on {label!r}. Leave such columns out.")
-    if np.nanmax(table.values) > 2**53:
+    if np.nanmax(table.values) > _EXACT_FLOAT:
         raise MokkenError(
             "The scores are too large to be exact. Subtract a constant from all items."
         )

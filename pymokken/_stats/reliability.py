@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from .._errors import MokkenError, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import checked_scores
+from .._input.types import MaybeNone, Missing, TableLike
 from .._result import SampleResult, Section
 from ._labels import by_item
 from ._pairs import require_pair_memory
@@ -47,40 +48,40 @@ class ReliabilityResult(SampleResult):
         "bic", "converged" and "LCRC".
     """
 
-    MS: float | None = None
-    alpha: float | None = None
-    lambda_2: float | None = None
-    mokken_1: float | None = None
-    mokken_2: float | None = None
-    split_half: float | None = None
-    irc: pd.Series | None = None
-    LCRC: float | None = None
-    nclass: int | None = None
-    loglik: float | None = None
-    fits: pd.DataFrame | None = None
+    MS: float | MaybeNone = None
+    alpha: float | MaybeNone = None
+    lambda_2: float | MaybeNone = None
+    mokken_1: float | MaybeNone = None
+    mokken_2: float | MaybeNone = None
+    split_half: float | MaybeNone = None
+    irc: pd.Series | MaybeNone = None
+    LCRC: float | MaybeNone = None
+    nclass: int | MaybeNone = None
+    loglik: float | MaybeNone = None
+    fits: pd.DataFrame | MaybeNone = None
 
     def _sections(self) -> list[Section]:
         return [self._heading("Reliability"), *self._field_sections()]
 
 
 def check_reliability(
-    X: Any,
+    X: TableLike,
     MS: bool = True,
     alpha: bool = True,
     lambda_2: bool = True,
     LCRC: bool = False,
-    nclass: int | str | None = None,
+    nclass: int | Literal["aic3", "aic", "bic"] | None = None,
     irc: bool = False,
     *,
     mokken_1: bool = False,
     mokken_2: bool = False,
     split_half: bool = False,
-    missing: str = "error",
+    missing: Missing = "error",
     n_starts: int = 100,
     rng: arg.Seed = None,
     corrected: bool | None = None,
 ) -> ReliabilityResult:
-    """Estimate the reliability of the sum score.
+    r"""Estimate the reliability of the sum score.
 
     Alpha and lambda-2 are lower bounds. MS and LCRC estimate the reliability itself, by filling
     in the chance of passing two steps of one item in independent replications: MS from the
@@ -119,10 +120,53 @@ def check_reliability(
     -------
     ReliabilityResult
 
+    See Also
+    --------
+    reliability_bounds : More lower bounds, and an interval for alpha.
+    spearman_brown : The reliability of a longer or shorter test.
+
+    Notes
+    -----
+    For :math:`J` items with covariances :math:`\sigma_{ij}`, and a sum score with variance
+    :math:`\sigma_X^2`,
+
+    .. math:: \alpha = \frac{J}{J - 1} \frac{\sum_{i \ne j} \sigma_{ij}}{\sigma_X^2}, \qquad
+        \lambda_2 = \frac{\sum_{i \ne j} \sigma_{ij}
+        + \sqrt{\frac{J}{J - 1} \sum_{i \ne j} \sigma_{ij}^2}}{\sigma_X^2}.
+
+    MS, LCRC and Mokken's two methods all estimate
+
+    .. math:: \rho = \frac{\sum_{i \ne j} \sigma_{ij}
+        + \sum_i \sum_{s, t} (\pi_{is,it} - \pi_{is} \pi_{it})}{\sigma_X^2},
+
+    where :math:`\pi_{is} = P(X_i \ge s)`, and :math:`\pi_{is,it}` is the chance of passing step
+    :math:`s` in one replication and step :math:`t` in another. MS averages up to eight
+    extrapolations of that chance, and keeps it between :math:`\pi_{is} \pi_{it}` and
+    :math:`\min(\pi_{is}, \pi_{it})`. LCRC sums over the :math:`K` latent classes:
+
+    .. math:: \pi_{is,it} = \sum_k P(k) \, P(X_i \ge s \mid k) \, P(X_i \ge t \mid k).
+
+    For scores from 0 to :math:`m` that model has :math:`p = K - 1 + J K m` parameters. Each
+    criterion is :math:`-2 \ln L + c p`, with :math:`c` equal to 2 for AIC, 3 for AIC3, and
+    :math:`\ln N` for BIC.
+
     References
     ----------
-    Sijtsma & Molenaar (1987); Molenaar & Sijtsma (1988); Van der Ark, Van der Palm & Sijtsma
-    (2011).
+    Cronbach, L. J. (1951). Coefficient alpha and the internal structure of tests. Psychometrika,
+    16, 297-334. https://doi.org/10.1007/BF02310555
+
+    Guttman, L. (1945). A basis for analyzing test-retest reliability. Psychometrika, 10, 255-282.
+    https://doi.org/10.1007/BF02288892
+
+    Molenaar, I. W., & Sijtsma, K. (1988). Mokken's approach to reliability estimation extended to
+    multicategory items. Kwantitatieve Methoden, 9(28), 115-126.
+
+    Sijtsma, K., & Molenaar, I. W. (1987). Reliability of test scores in nonparametric item response
+    theory. Psychometrika, 52, 79-97. https://doi.org/10.1007/BF02293957
+
+    Van der Ark, L. A., Van der Palm, D. W., & Sijtsma, K. (2011). A latent class approach to
+    estimating test-score reliability. Applied Psychological Measurement, 35, 380-392.
+    https://doi.org/10.1177/0146621610392911
 
     Examples
     --------
@@ -169,7 +213,8 @@ def check_reliability(
         found["split_half"] = random_split_half(cov, source)
     if arg.flag(LCRC, "LCRC") or isinstance(nclass, str):
         fits = _latent_class_fits(sample, cov, nclass, arg.whole(n_starts, "n_starts"), source)
-        fits["LCRC"] *= 1 if corrected else (sample.n - 1) / sample.n
+        if not corrected:
+            fits["LCRC"] *= (sample.n - 1) / sample.n
         best = int(fits.sort_values(nclass if isinstance(nclass, str) else "aic").index[0])
         if not fits["converged"][best]:
             warn(f"The model with {best} latent classes had not converged. Try fewer classes.")

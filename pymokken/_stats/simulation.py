@@ -11,8 +11,11 @@ from .._core.graded_response import GradedModel
 from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.limits import require_memory
+from .._input.types import TableLike, VectorLike
 from .._result import Result, Section
 from ._covariances import symmetric_psd
+
+_LARGEST_PARAMETER = 100
 
 
 class SimulationResult(Result):
@@ -43,16 +46,13 @@ class SimulationResult(Result):
 
 def simulate(
     n: int,
-    thresholds: Any,
-    discrimination: Any = 1.0,
+    thresholds: VectorLike | TableLike,
+    discrimination: float | VectorLike | TableLike = 1.0,
     *,
-    correlation: Any = None,
+    correlation: float | TableLike | None = None,
     rng: arg.Seed = None,
 ) -> SimulationResult:
-    """Draw scores from the multidimensional graded response model, with standard normal traits.
-
-    The logit of P(item j >= s) is the sum over the traits q of
-    ``discrimination[j, q] * (theta[q] - thresholds[j, s])``.
+    r"""Draw scores from the multidimensional graded response model, with standard normal traits.
 
     Parameters
     ----------
@@ -71,9 +71,26 @@ def simulate(
     -------
     SimulationResult
 
+    See Also
+    --------
+    check_reliability : Estimates the reliability from the scores.
+    reliability_bounds : Lower bounds to it.
+
+    Notes
+    -----
+    With the discrimination :math:`a_{jq}` of item :math:`j` on trait :math:`q`, and its thresholds
+    :math:`b_{js}` (Van der Ark et al., 2011, eq. 16),
+
+    .. math:: \operatorname{logit} P(X_j \ge s \mid \theta) = \sum_q a_{jq} (\theta_q - b_{js}).
+
+    The true score is :math:`T = \sum_j \sum_s P(X_j \ge s \mid \theta)`, and the reliability of the
+    sum score :math:`X` is :math:`\operatorname{Var}(T) / \operatorname{Var}(X)`.
+
     References
     ----------
-    Van der Ark, Van der Palm & Sijtsma (2011), eq. 16.
+    Van der Ark, L. A., Van der Palm, D. W., & Sijtsma, K. (2011). A latent class approach to
+    estimating test-score reliability. Applied Psychological Measurement, 35, 380-392.
+    https://doi.org/10.1177/0146621610392911
 
     Examples
     --------
@@ -126,6 +143,9 @@ def _matrix(values: Any, name: str) -> np.ndarray:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         array = np.array(np.nan)
-    if array.ndim > 2 or not array.size or not (np.abs(array) <= 100).all():
-        raise MokkenError(f"{name} must hold numbers from -100 to 100, in rows of equal length.")
+    if array.ndim > 2 or not array.size or not (np.abs(array) <= _LARGEST_PARAMETER).all():
+        raise MokkenError(
+            f"{name} must hold numbers from {-_LARGEST_PARAMETER} to {_LARGEST_PARAMETER}, in rows "
+            "of equal length."
+        )
     return array if array.ndim == 2 else array.reshape(-1, 1)
