@@ -14,12 +14,14 @@ from .._input.scores import Scores
 def require_pair_memory(sample: Sample, with_se: bool = False) -> None:
     """Refuse a number of items whose tables of pairs cannot fit."""
     size = sample.n_items**2 * 8 * (5 + 2 * sample.m)
+    remedy = "Check that people are the rows of X; use fewer items"
     if with_se:
         size += sample.n_items**2 * (12 * sample.m**2 + 32 * (sample.m + 1))
+        remedy += " or no standard errors"
     require_memory(
         size,
         f"Comparing all pairs of {sample.n_items} items with {sample.m + 1} scores",
-        "Check that people are the rows of X; use fewer items" + " or no standard errors" * with_se,
+        remedy,
     )
 
 

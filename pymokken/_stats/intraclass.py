@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
@@ -13,6 +11,7 @@ from .._core.r_arithmetic import r_round
 from .._errors import MokkenError, listing
 from .._input.groupings import group_codes, without_singletons
 from .._input.scores import checked_measurements
+from .._input.types import Missing, TableLike
 from .._result import SampleResult, Section
 from .multilevel import split_subject
 
@@ -35,8 +34,8 @@ class ICCResult(SampleResult):
         return [self._heading("Intraclass correlations"), *self._field_sections()]
 
 
-def ICC(X: Any, *, missing: str = "error") -> ICCResult:
-    """The share of the variance that lies between clusters, per item and for the scale.
+def ICC(X: TableLike, *, missing: Missing = "error") -> ICCResult:
+    r"""The share of the variance that lies between clusters, per item and for the scale.
 
     If the F test is significant, pass the clusters as ``level_two_var`` to the other functions.
 
@@ -54,9 +53,29 @@ def ICC(X: Any, *, missing: str = "error") -> ICCResult:
     -------
     ICCResult
 
+    See Also
+    --------
+    coefH : With ``level_two_var``, standard errors that allow for clusters.
+    MLcoefH : Scalability within and between the raters of a subject.
+
+    Notes
+    -----
+    Take :math:`N` people in :math:`S` clusters, whose sizes have the mean :math:`\bar{n}` and the
+    variance :math:`s_n^2`. From the mean squares between and within the clusters (Snijders &
+    Bosker, 2012),
+
+    .. math::
+
+        \tau^2 = \frac{MS_B - MS_W}{\bar{n} - s_n^2 / N}, \qquad
+        ICC = \frac{\tau^2}{\tau^2 + MS_W}, \qquad
+        F = \frac{MS_B}{MS_W},
+
+    with :math:`S - 1` and :math:`N - S` degrees of freedom. A negative estimate is not set to 0.
+
     References
     ----------
-    Snijders & Bosker (2012).
+    Snijders, T. A. B., & Bosker, R. J. (2012). *Multilevel analysis: An introduction to basic and
+    advanced multilevel modeling* (2nd ed.). Sage.
 
     Examples
     --------

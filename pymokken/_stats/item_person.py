@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -16,10 +14,13 @@ from .._errors import MokkenError, listing, warn
 from .._input.limits import require_few
 from .._input.scores import check_missing_rule, checked_scores, require_scores, usable_rows
 from .._input.table import as_table, labelled_frame
+from .._input.types import Missing, TableLike
+
+_ROUNDING = 1e-12  # a sum score with less than this share of the items' variance is constant
 
 
-def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:
-    """H and the reliability of the scale with each item left out in turn.
+def if_item_dropped(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
+    r"""H and the reliability of the scale with each item left out in turn.
 
     Parameters
     ----------
@@ -32,6 +33,29 @@ def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:
     -------
     DataFrame
         A row per item left out, with "H", "MS", "alpha" and "lambda_2".
+
+    See Also
+    --------
+    coefH : H of all the items, and each item's Hi.
+    check_reliability : The reliability coefficients of all the items.
+
+    Notes
+    -----
+    With the covariances :math:`s_{ij}` and their maxima as in `coefH`, H without item :math:`k` is
+
+    .. math::
+
+        H_{(k)} = \frac{\sum_{i < j;\ i, j \ne k} s_{ij}}{\sum_{i < j;\ i, j \ne k} s_{ij}^{\max}}.
+
+    It exceeds H exactly if the item's Hi is below H. MS, alpha and lambda-2 are computed anew from
+    the other items, and are NaN if the sum of those is constant.
+
+    References
+    ----------
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
+    Sijtsma, K., & Molenaar, I. W. (2002). *Introduction to nonparametric item response theory*.
+    Sage.
 
     Examples
     --------
@@ -46,20 +70,18 @@ def if_item_dropped(X: Any, *, missing: str = "error") -> pd.DataFrame:
     for kept in ~np.eye(sample.n_items, dtype=bool):
         C, kept_steps = cov[np.ix_(kept, kept)], np.repeat(kept, sample.m)
         within = ms_within_items(both[np.ix_(kept_steps, kept_steps)], sample.n, sample.m)
-        varies = C.sum() > 1e-12 * C.trace()
-        rows.append(
-            (from_true_variances(C, sample.n, within), mu(C, 0), mu(C, 1))
-            if varies
-            else [np.nan] * 3
-        )
+        if C.sum() > _ROUNDING * C.trace():
+            rows.append([from_true_variances(C, sample.n, within), mu(C, 0), mu(C, 1)])
+        else:
+            rows.append([np.nan, np.nan, np.nan])
     table = pd.DataFrame(rows, index=list(scores.labels), columns=["MS", "alpha", "lambda_2"])
     table.insert(0, "H", moments(sample).H_without(np.ones(sample.n_items, dtype=bool)))
     table.attrs.update(scores.rows)
     return table
 
 
-def person_fit(X: Any, *, missing: str = "error") -> pd.DataFrame:
-    """How well each person's answers follow the order of the items.
+def person_fit(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
+    r"""How well each person's answers follow the order of the items.
 
     Parameters
     ----------
@@ -75,9 +97,34 @@ def person_fit(X: Any, *, missing: str = "error") -> pd.DataFrame:
         their scores are equal. "G" counts their Guttman errors, with tied steps counting half.
         "G_normed" divides that by the most that their sum score allows, and is NaN where that is 0.
 
+    See Also
+    --------
+    check_errors : R's outlier scores, with fences.
+    check_iio : Whether the items have one order for everyone.
+
+    Notes
+    -----
+    Let :math:`s_{vw}` be the covariance, over the items, of the scores of persons :math:`v` and
+    :math:`w`, and :math:`s_{vw}^{\max}` the covariance after each person's scores are sorted
+    (Sijtsma & Meijer, 1992). Let :math:`y_{vs}` be 1 if :math:`v` passes item step :math:`s`, and 0
+    if not, with all steps numbered from the most popular. Then
+
+    .. math::
+
+        H_v = \frac{\sum_{w \ne v} s_{vw}}{\sum_{w \ne v} s_{vw}^{\max}}, \qquad
+        G_v = \sum_{s < t} (1 - y_{vs}) \, y_{vt}.
+
+    "G_normed" is :math:`G_v` over its maximum among all answer patterns with the same sum score
+    (Emons, 2008).
+
     References
     ----------
-    Sijtsma & Meijer (1992); Emons (2008).
+    Emons, W. H. M. (2008). Nonparametric person-fit analysis of polytomous item scores. *Applied
+    Psychological Measurement, 32*(3), 224-247. https://doi.org/10.1177/0146621607302479
+
+    Sijtsma, K., & Meijer, R. R. (1992). A method for investigating the intersection of item
+    response functions in Mokken's nonparametric IRT model. *Applied Psychological Measurement,
+    16*(2), 149-157.
 
     Examples
     --------
@@ -94,8 +141,10 @@ def person_fit(X: Any, *, missing: str = "error") -> pd.DataFrame:
     return table
 
 
-def scale_scores(X: Any, scales: Any, *, missing: str = "error") -> pd.DataFrame:
-    """Each person's sum score on each scale, in the scores as given.
+def scale_scores(
+    X: TableLike, scales: pd.Series | pd.DataFrame, *, missing: Missing = "error"
+) -> pd.DataFrame:
+    r"""Each person's sum score on each scale, in the scores as given.
 
     Parameters
     ----------
@@ -110,6 +159,26 @@ def scale_scores(X: Any, scales: Any, *, missing: str = "error") -> pd.DataFrame
     -------
     DataFrame
         Every row of ``X``, with the columns "scale 1", "scale 2", ...
+
+    See Also
+    --------
+    aisp : Find the scales.
+    check_norms : Norms for the sum scores.
+
+    Notes
+    -----
+    The score of person :math:`v` on the scale with the items :math:`S` is the unweighted sum
+
+    .. math::
+
+        X_{v+} = \sum_{i \in S} X_{vi}.
+
+    No item is reversed, and the lowest score is not shifted to 0.
+
+    References
+    ----------
+    Sijtsma, K., & Molenaar, I. W. (2002). *Introduction to nonparametric item response theory*.
+    Sage.
 
     Examples
     --------
@@ -140,15 +209,16 @@ def scale_scores(X: Any, scales: Any, *, missing: str = "error") -> pd.DataFrame
     values = table.floats()
     if np.isnan(values).any() and missing == "error":
         usable_rows(table, ~np.isnan(values.T), {}, missing)
-    sums = {
-        f"scale {k}": values[:, (members == k).to_numpy()].sum(axis=1) for k in sorted(set(members))
-    }
-    if gaps := {
-        name: int(np.isnan(column).sum()) for name, column in sums.items() if np.isnan(column).any()
-    }:
+    sums, gaps = {}, {}
+    for k in sorted(set(members)):
+        name = f"scale {k}"
+        total = values[:, (members == k).to_numpy()].sum(axis=1)
+        if np.isnan(total).any():
+            sums[name] = total
+            gaps[name] = int(np.isnan(total).sum())
+        else:
+            sums[name] = total.astype(np.int64)
+    if gaps:
         counts = ", ".join(f"{n} on {name}" for name, n in gaps.items())
         warn(f"Missing answers leave sum scores NaN: {counts}.")
-    return pd.DataFrame(
-        {name: s if name in gaps else s.astype(np.int64) for name, s in sums.items()},
-        index=table.index,
-    )
+    return pd.DataFrame(sums, index=table.index)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,16 @@ from .._input.groupings import without_singletons
 from .._input.limits import require_few, require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.table import Table, as_frame, as_table, labelled_frame
+from .._input.types import MaybeNone, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
 from ._step_order import checked_order, given_lead, ordered_lead
 
 _KINDS = ("HB", "HW", "HBW")  # the rows of the core's estimates
+_BETWEEN, _WITHIN, _RATIO = range(3)
 _SUFFIXES = ("ij", "i", "")
+_MOST_STEPS = 100  # of an item in `MLweight`
 
 
 def split_subject(X: Any, subject: Any = 1) -> tuple[Table, pd.Series]:
@@ -77,9 +80,9 @@ class MultilevelResult(SampleResult):
     Hij: pd.DataFrame
     Hi: pd.DataFrame
     H: pd.DataFrame
-    covHij: pd.DataFrame | None = None
-    covHi: pd.DataFrame | None = None
-    covH: pd.DataFrame | None = None
+    covHij: pd.DataFrame | MaybeNone = None
+    covHi: pd.DataFrame | MaybeNone = None
+    covH: pd.DataFrame | MaybeNone = None
     _nice: bool = True
 
     def _sections(self) -> list[Section]:
@@ -88,20 +91,20 @@ class MultilevelResult(SampleResult):
 
 
 def MLcoefH(
-    X: Any,
+    X: TableLike,
     se: bool = True,
     ci: float | bool = False,
     nice_output: bool = True,
     subject: int | str = 1,
-    fixed_itemstep_order: Any = None,
+    fixed_itemstep_order: TableLike | VectorLike | None = None,
     weigh_props: bool = True,
-    type_ci: str = "WB",
+    type_ci: Literal["WB", "RP"] = "WB",
     cov_mat: bool = False,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
     corrected: bool | None = None,
 ) -> MultilevelResult:
-    """Scalability within and between the raters of the same subject.
+    r"""Scalability within and between the raters of the same subject.
 
     HW counts Guttman errors between two answers of one rater, and HB those between the answers of
     two raters of one subject. Their ratio is near 1 if the subject, not the rater, decides the
@@ -133,9 +136,40 @@ def MLcoefH(
     -------
     MultilevelResult
 
+    See Also
+    --------
+    MLcoefZ : Tests of these coefficients.
+    MLweight : The Guttman errors in each pair of scores.
+    coefH : With ``level_two_var``, the scalability of people who are nested in clusters.
+
+    Notes
+    -----
+    For a pair of items, let :math:`F^W_{ij}` be the mean weighted Guttman errors in the answers of
+    one rater, :math:`F^B_{ij}` that mean for two different raters of one subject, and
+    :math:`E_{ij}` the mean expected under independence. Then (Snijders, 2001; Crisan et al., 2016)
+
+    .. math::
+
+        H^W = 1 - \frac{\sum F^W_{ij}}{\sum E_{ij}}, \qquad
+        H^B = 1 - \frac{\sum F^B_{ij}}{\sum E_{ij}}, \qquad
+        H^{BW} = \frac{H^B}{H^W}.
+
+    The sums run over one pair, over an item's pairs, or over all pairs. Standard errors come from
+    the delta method (Koopman et al., 2020).
+
     References
     ----------
-    Snijders (2001); Koopman, Zijlstra & Van der Ark (2020).
+    Crisan, D. R., Van de Pol, J. E., & Van der Ark, L. A. (2016). Scalability coefficients for
+    two-level polytomous item scores: An introduction and an application. In *Quantitative
+    psychology research*. Springer. https://doi.org/10.1007/978-3-319-38759-8_11
+
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2020). Standard errors of two-level
+    scalability coefficients. *British Journal of Mathematical and Statistical Psychology, 73*,
+    213-236. https://doi.org/10.1111/bmsp.12174
+
+    Snijders, T. A. B. (2001). Two-level non-parametric scaling for dichotomous data. In A. Boomsma,
+    M. A. J. van Duijn, & T. A. B. Snijders (Eds.), *Essays on item response theory* (pp. 319-338).
+    Springer. https://doi.org/10.1007/978-1-4613-0169-1_17
 
     Examples
     --------
@@ -166,7 +200,9 @@ def MLcoefH(
             _columns(part, suffix, se, level, kind), index=list(names)
         )
         if part.cov is not None:
-            signs = np.where((part.values.ravel() < 0) & (not corrected), -1, 1)
+            signs = np.ones(part.values.size)
+            if not corrected:
+                signs[part.values.ravel() < 0] = -1
             flipped |= len(set(signs)) > 1
             index = pd.Index([f"{k}{suffix} {name}".strip() for k in _KINDS for name in names])
             fields[f"covH{suffix}"] = by_pair(part.cov * np.outer(signs, signs), index)
@@ -179,7 +215,7 @@ def _columns(
     part: core.Estimates, suffix: str, se: bool, level: float | None, kind: str
 ) -> dict[str, np.ndarray]:
     columns = {}
-    for row in (1, 0, 2):
+    for row in (_WITHIN, _BETWEEN, _RATIO):
         name = _KINDS[row] + suffix
         columns[name] = part.values[row]
         if part.variances is not None:
@@ -187,7 +223,7 @@ def _columns(
             if se:
                 columns[f"se.{name}"] = error
             if level is not None:
-                ends = interval(part.values[row], error, level, "WB" if row == 2 else kind)
+                ends = interval(part.values[row], error, level, "WB" if row == _RATIO else kind)
                 columns[f"ci.{name}.l"], columns[f"ci.{name}.u"] = ends
     return columns
 
@@ -210,14 +246,14 @@ class MultilevelZResult(SampleResult):
 
 
 def MLcoefZ(
-    X: Any,
+    X: TableLike,
     lowerbound: float = 0,
-    type_z: str = "WB",
+    type_z: Literal["WB", "RP"] = "WB",
     *,
-    missing: str = "error",
+    missing: Missing = "error",
     corrected: bool | None = None,
 ) -> MultilevelZResult:
-    """Test whether the coefficients of `MLcoefH` exceed a lower bound.
+    r"""Test whether the coefficients of `MLcoefH` exceed a lower bound.
 
     In R: ``MLcoefZ(X, lowerbound, type.z)``.
 
@@ -239,6 +275,31 @@ def MLcoefZ(
     -------
     MultilevelZResult
 
+    See Also
+    --------
+    MLcoefH : The coefficients and their standard errors.
+    coefZ : The tests for one level.
+
+    Notes
+    -----
+    Each coefficient is compared with the lower bound :math:`c` by a statistic that is
+    asymptotically standard normal (Koopman et al., 2020, 2021):
+
+    .. math::
+
+        Z_{WB} = \frac{H - c}{se}, \qquad
+        Z_{RP} = \frac{\log(1 - c) - \log(1 - H)}{se / (1 - H)}.
+
+    References
+    ----------
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2020). Standard errors of two-level
+    scalability coefficients. *British Journal of Mathematical and Statistical Psychology, 73*,
+    213-236. https://doi.org/10.1111/bmsp.12174
+
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2021). Range-preserving confidence
+    intervals and significance tests for scalability coefficients in Mokken scale analysis. In
+    *Quantitative psychology*. Springer. https://doi.org/10.1007/978-3-030-74772-5_16
+
     Examples
     --------
     >>> X = mk.data("lsat7")
@@ -254,7 +315,9 @@ def MLcoefZ(
     for suffix in _SUFFIXES:
         table = found[f"H{suffix}"]
         H, se = table.iloc[:, 0::2], table.iloc[:, 1::2]
-        z = z_against(H.to_numpy(), se.to_numpy(), bound, kind)[:, : 3 if kind == "WB" else 2]
+        z = z_against(H.to_numpy(), se.to_numpy(), bound, kind)
+        if kind == "RP":
+            z = z[:, :-1]  # the ratio can exceed 1, so it has no such test
         if kind == "RP" and suffix == "ij" and not corrected:
             np.fill_diagonal(z[:2], 0)
             if corrected is None:
@@ -264,15 +327,15 @@ def MLcoefZ(
 
 
 def MLweight(
-    X: Any,
+    X: TableLike,
     maxx: int | None = None,
     minx: int | None = None,
-    itemstep_order: Any = None,
+    itemstep_order: TableLike | VectorLike | None = None,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
     corrected: bool | None = None,
 ) -> pd.Series:
-    """The number of Guttman errors in each pair of scores on two items, for two-level data.
+    r"""The number of Guttman errors in each pair of scores on two items, for two-level data.
 
     Steps are ordered by popularity with every subject weighing the same, and tied steps are
     averaged over their orders.
@@ -295,6 +358,31 @@ def MLweight(
     Series
         The weights, indexed by the two scores.
 
+    See Also
+    --------
+    MLcoefH : The coefficients that rest on weighted Guttman errors.
+    check_errors : Each person's Guttman errors.
+
+    Notes
+    -----
+    A Guttman error is a pair of steps of which the harder is passed and the easier failed. Let
+    :math:`e_{st}` be 1 if step :math:`t` of the second item is easier than step :math:`s` of the
+    first, and 0 if it is harder. For tied steps it is the mean over their possible orders (Koopman
+    et al., 2017). The scores :math:`a` and :math:`b`, counted from ``minx``, have the weight
+
+    .. math::
+
+        w_{ab} = \sum_{s \le a} \sum_{t > b} e_{st} + \sum_{s > a} \sum_{t \le b} (1 - e_{st}).
+
+    References
+    ----------
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2017). Weighted Guttman errors: Handling
+    ties and two-level data. In *Quantitative psychology: The 81st annual meeting of the
+    Psychometric Society* (pp. 183-190). Springer. https://doi.org/10.1007/978-3-319-56294-0_17
+
+    Molenaar, I. W. (1991). A weighted Loevinger H-coefficient extending Mokken scaling to
+    multicategory items. *Kwantitatieve Methoden, 12*(37), 97-117.
+
     Examples
     --------
     >>> mk.MLweight([[1, 1, 0], [1, 1, 1], [2, 0, 0], [2, 1, 0]]).tolist()
@@ -309,10 +397,10 @@ def MLweight(
     sample, top = scores.sample, scores.lowest + scores.sample.m
     lowest = scores.lowest if minx is None else arg.whole(minx, "minx", 0)
     highest = top if maxx is None else arg.whole(maxx, "maxx", 0)
-    if not (lowest <= scores.lowest and top <= highest and 0 < highest - lowest <= 100):
+    if not (lowest <= scores.lowest and top <= highest and 0 < highest - lowest <= _MOST_STEPS):
         raise MokkenError(
             f"The scores run from {scores.lowest} to {top}, and minx and maxx are {lowest} and "
-            f"{highest}. They must enclose the scores, and span 2 to 101 values."
+            f"{highest}. They must enclose the scores, and span 2 to {_MOST_STEPS + 1} values."
         )
     m = highest - lowest
     if itemstep_order is None:

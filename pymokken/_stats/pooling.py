@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,11 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._input.types import Grouping, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
+
+_NORMAL_DF = 1e9  # beyond this, the t distribution is taken as normal
 
 
 class PooledResult(SampleResult):
@@ -48,13 +52,15 @@ class PooledResult(SampleResult):
 
 
 def pool_coefH(
-    datasets: Any, ci: float = 0.95, *, level_two_var: Any = None, weights: Any = None
+    datasets: Iterable[TableLike],
+    ci: float = 0.95,
+    *,
+    level_two_var: Grouping | None = None,
+    weights: VectorLike | None = None,
 ) -> PooledResult:
-    """Pool H and Hi over completed data sets by Rubin's (1987) rules.
+    r"""Pool H and Hi over completed data sets by Rubin's (1987) rules.
 
-    The estimate is the mean. Its variance is the mean sampling variance plus (1 + 1/m) times the
-    variance between the m sets, and its interval uses the t distribution. The result is only as
-    good as the imputations: those of `twoway` make H too high.
+    The result is only as good as the imputations: those of `twoway` make H too high.
 
     Parameters
     ----------
@@ -69,6 +75,29 @@ def pool_coefH(
     -------
     PooledResult
 
+    See Also
+    --------
+    twoway : Impute missing scores.
+    coefH : The coefficients of one data set, which may use ``missing="pairwise"``.
+
+    Notes
+    -----
+    The estimate :math:`\bar{H}` is the mean over the :math:`m` data sets. With their mean sampling
+    variance :math:`W`, and the variance :math:`B` between their estimates,
+
+    .. math::
+
+        se^2 = W + \left(1 + \frac{1}{m}\right) B, \qquad
+        \lambda = \frac{(1 + 1/m) B}{se^2}, \qquad
+        df = \frac{m - 1}{\lambda^2}.
+
+    The interval is :math:`\bar{H} \pm t_{df} \, se`, and :math:`\lambda` is the "missing_share".
+
+    References
+    ----------
+    Rubin, D. B. (1987). *Multiple imputation for nonresponse in surveys*. Wiley.
+    https://doi.org/10.1002/9780470316696
+
     Examples
     --------
     >>> X = mk.data("bfi").loc[:, "N1":"N5"].dropna(how="all")
@@ -76,14 +105,7 @@ def pool_coefH(
     (6, 6)
     """
     level = arg.confidence_level(ci) or 0.95
-    single = hasattr(datasets, "columns") or getattr(datasets, "ndim", 3) != 3
-    sets = (
-        []
-        if single
-        else list(datasets)
-        if isinstance(datasets, np.ndarray)
-        else arg.as_list(datasets)
-    )
+    sets = _data_sets(datasets)
     if len(sets) < 2:
         raise MokkenError(
             "datasets must be a list of two or more tables, such as twoway(X, 20) gives."
@@ -97,7 +119,8 @@ def pool_coefH(
             scores.require_variance()
         except MokkenError as error:
             raise MokkenError(f"In data set {number}: {error}") from None
-        first = first or scores
+        if first is None:
+            first = scores
         if (scores.labels, scores.n_given) != (first.labels, first.n_given):
             raise MokkenError(
                 f"Data set {number} has other items or rows than the first. Pass completions of "
@@ -109,7 +132,7 @@ def pool_coefH(
     estimates, errors = np.array(found).transpose(1, 0, 2)
     H, se, df, share = rubin(estimates, errors**2)
     tail = (1 + level) / 2
-    margin = se * np.where(df > 1e9, ndtri(tail), stdtrit(np.minimum(df, 1e9), tail))
+    margin = se * np.where(df > _NORMAL_DF, ndtri(tail), stdtrit(np.minimum(df, _NORMAL_DF), tail))
     table = pd.DataFrame(
         {
             "H": H,
@@ -134,3 +157,12 @@ def pool_coefH(
         table=table,
         n_imputations=len(sets),
     )
+
+
+def _data_sets(datasets: Any) -> list[Any]:
+    """The tables in a collection or in a three-dimensional array. A lone table gives none."""
+    if hasattr(datasets, "columns") or (hasattr(datasets, "ndim") and datasets.ndim != 3):
+        return []
+    if isinstance(datasets, np.ndarray):
+        return list(datasets)
+    return arg.as_list(datasets)

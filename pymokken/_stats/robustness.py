@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
@@ -14,10 +12,12 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
 from .._input import arguments as arg
 from .._input.scores import Scores, checked_scores
+from .._input.types import Grouping, Missing, TableLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
 
 _SMALL_GROUP = 100
+_ZERO_SE = 1e-12  # anything less is rounding noise
 
 
 class RobustnessResult(SampleResult):
@@ -56,12 +56,16 @@ class RobustnessResult(SampleResult):
 
 
 def robustness(
-    X: Any, group_var: Any, *, ci: float = 0.95, level_two_var: Any = None, missing: str = "error"
+    X: TableLike,
+    group_var: Grouping,
+    *,
+    ci: float = 0.95,
+    level_two_var: Grouping | None = None,
+    missing: Missing = "error",
 ) -> RobustnessResult:
-    """Test whether H, and each Hi, is the same in every group.
+    r"""Test whether H, and each Hi, is the same in every group.
 
-    T is the sum over the groups of (H - pooled H)^2 / se^2, and is chi-square with one degree of
-    freedom fewer than there are groups. Each group is analysed alone, with its own step order.
+    Each group is analysed alone, with its own step order.
 
     Parameters
     ----------
@@ -80,9 +84,32 @@ def robustness(
     -------
     RobustnessResult
 
+    See Also
+    --------
+    coefH : With ``group_var``, each group's coefficients in the step order of the whole sample.
+    scale_test : Test whether the items form a scale at all.
+
+    Notes
+    -----
+    With the coefficient :math:`H_g` of group :math:`g` and its delta-method standard error
+    :math:`se_g`,
+
+    .. math::
+
+        \bar{H} = \frac{\sum_g H_g / se_g^2}{\sum_g 1 / se_g^2}, \qquad
+        T = \sum_g \frac{(H_g - \bar{H})^2}{se_g^2}.
+
+    If the groups have the same H, :math:`T` is asymptotically chi-square, with one degree of
+    freedom fewer than there are groups (Mokken, 1971; Kingma & Taerum, 1988). The items' p-values
+    are not adjusted for their number.
+
     References
     ----------
-    Mokken (1971); Kingma & Taerum (1988).
+    Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
+    The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
+    471-480. https://doi.org/10.3758/BF03202699
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
     Examples
     --------
@@ -98,9 +125,12 @@ def robustness(
     names, sizes, H, se = _per_group(scores)
     precision = se**-2
     pooled = (H * precision).sum(axis=0) / precision.sum(axis=0)
-    T, df = ((H - pooled) ** 2 * precision).sum(axis=0), len(names) - 1
-    se_pooled, p = precision.sum(axis=0) ** -0.5, chdtrc(df, T)
-    columns = dict(zip(("se", "Lower", "Upper"), (se, *interval(H, se, level)), strict=True))
+    se_pooled = precision.sum(axis=0) ** -0.5
+    T = ((H - pooled) ** 2 * precision).sum(axis=0)
+    df = len(names) - 1
+    p = chdtrc(df, T)
+    lower, upper = interval(H, se, level)
+    columns = {"se": se, "Lower": lower, "Upper": upper}
     return RobustnessResult(
         **scores.rows,
         T=float(T[-1]),
@@ -154,7 +184,7 @@ def _per_group(scores: Scores) -> tuple[list[str], list[int], np.ndarray, np.nda
         sizes.append(part.n)
         estimates.append(H)
         errors.append(se)
-        if se.min() < 1e-12:
+        if se.min() < _ZERO_SE:
             raise MokkenError(
                 f"In group {name!r} ({part.n} people) a coefficient has a standard error of 0. "
                 f"{remedy}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,13 @@ from .._errors import listing, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
+from .._input.types import Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import Named, SampleResult, Section
 from ._labels import by_item, by_pair, pair_names
 from ._pairs import answered_together, require_pair_memory, warn_unobserved_pairs
 from ._step_order import given_lead
+
+_BYTES_PER_COVARIANCE = 24
 
 
 class ScalabilityResult(SampleResult):
@@ -47,17 +50,17 @@ class ScalabilityResult(SampleResult):
     Hij: pd.DataFrame
     Hi: pd.Series
     H: float
-    se_Hij: pd.DataFrame | None = None
-    se_Hi: pd.Series | None = None
-    se_H: float | None = None
-    ci: float | None = None
-    ci_Hij: Named[pd.DataFrame] | None = None
-    ci_Hi: pd.DataFrame | None = None
-    ci_H: pd.Series | None = None
-    covHi: pd.DataFrame | None = None
-    covH: float | None = None
-    n_pairs: pd.DataFrame | None = None
-    Groups: Named[ScalabilityResult] | None = None
+    se_Hij: pd.DataFrame | MaybeNone = None
+    se_Hi: pd.Series | MaybeNone = None
+    se_H: float | MaybeNone = None
+    ci: float | MaybeNone = None
+    ci_Hij: Named[pd.DataFrame] | MaybeNone = None
+    ci_Hi: pd.DataFrame | MaybeNone = None
+    ci_H: pd.Series | MaybeNone = None
+    covHi: pd.DataFrame | MaybeNone = None
+    covH: float | MaybeNone = None
+    n_pairs: pd.DataFrame | MaybeNone = None
+    Groups: Named[ScalabilityResult] | MaybeNone = None
     _precision: Precision | None = None
     _nice: bool = True
 
@@ -65,12 +68,13 @@ class ScalabilityResult(SampleResult):
     _bulky = ("covHij",)
 
     @cached_property
-    def covHij(self) -> pd.DataFrame | None:
+    def covHij(self) -> pd.DataFrame | MaybeNone:
+        """The sampling covariances of the Hij, or None without standard errors."""
         if self._precision is None:
             return None
         n_items = len(self.Hi)
         require_memory(
-            24 * (n_items * (n_items - 1) / 2) ** 2,
+            _BYTES_PER_COVARIANCE * (n_items * (n_items - 1) / 2) ** 2,
             f"covHij of {n_items} items",
             "Use se_Hij, or call coefH on fewer items",
         )
@@ -96,25 +100,24 @@ class ScalabilityResult(SampleResult):
 
 
 def coefH(
-    X: Any,
+    X: TableLike,
     se: bool = True,
     ci: float | bool = False,
     nice_output: bool = True,
-    level_two_var: Any = None,
-    group_var: Any = None,
-    fixed_itemstep_order: Any = None,
-    type_ci: str = "WB",
+    level_two_var: Grouping | None = None,
+    group_var: Grouping | None = None,
+    fixed_itemstep_order: TableLike | VectorLike | None = None,
+    type_ci: Literal["WB", "RP"] = "WB",
     results: bool = False,
     *,
-    missing: str = "error",
-    weights: Any = None,
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
     corrected: bool | None = None,
 ) -> ScalabilityResult:
-    """Loevinger's scalability coefficients of the item pairs, the items and the scale.
+    r"""Loevinger's scalability coefficients of the item pairs, the items and the scale.
 
-    H = 1 - F/E compares the observed weighted Guttman errors F with those expected under
-    independence, E. It equals the sum of the covariances over the largest sum that the items'
-    margins allow. A scale is weak from .3, medium from .4 and strong from .5.
+    H is 1 if nobody passes a harder item step and fails an easier one, and 0 if the items are
+    independent. A scale is weak from .3, medium from .4 and strong from .5.
 
     In R: ``coefH(X, se, ci, nice.output, level.two.var, group.var, ...)``.
 
@@ -154,10 +157,51 @@ def coefH(
     -------
     ScalabilityResult
 
+    See Also
+    --------
+    coefZ : Tests of the coefficients.
+    aisp : Select items that form scales.
+    MLcoefH : The coefficients for subjects with several raters.
+    pool_coefH : The coefficients over imputed data sets.
+
+    Notes
+    -----
+    Let :math:`F_{ij}` be the weighted Guttman errors of a pair of items, and :math:`E_{ij}` those
+    expected under independence. Let :math:`s_{ij}` be the pair's covariance, and
+    :math:`s_{ij}^{\max}` the largest that its margins allow. Then (Mokken, 1971; Molenaar, 1991)
+
+    .. math::
+
+        H_{ij} = 1 - \frac{F_{ij}}{E_{ij}} = \frac{s_{ij}}{s_{ij}^{\max}}, \qquad
+        H_i = \frac{\sum_{j \ne i} s_{ij}}{\sum_{j \ne i} s_{ij}^{\max}}, \qquad
+        H = \frac{\sum_{i < j} s_{ij}}{\sum_{i < j} s_{ij}^{\max}}.
+
+    Standard errors come from the delta method, with the order of the steps held fixed (Kuijpers et
+    al., 2013; for clusters, Koopman et al., 2020). With the normal quantile :math:`z`, the Wald
+    interval is :math:`H \pm z \, se`, and the range-preserving one (Koopman et al., 2021) is
+
+    .. math::
+
+        1 - (1 - H) \exp\left(\pm \frac{z \, se}{1 - H}\right).
+
     References
     ----------
-    Molenaar (1991); standard errors: Kuijpers, Van der Ark & Croon (2013) and Koopman,
-    Zijlstra & Van der Ark (2020).
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2020). Standard errors of two-level
+    scalability coefficients. *British Journal of Mathematical and Statistical Psychology, 73*,
+    213-236. https://doi.org/10.1111/bmsp.12174
+
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2021). Range-preserving confidence
+    intervals and significance tests for scalability coefficients in Mokken scale analysis. In
+    *Quantitative psychology*. Springer. https://doi.org/10.1007/978-3-030-74772-5_16
+
+    Kuijpers, R. E., Van der Ark, L. A., & Croon, M. A. (2013). Standard errors and confidence
+    intervals for scalability coefficients in Mokken scale analysis using marginal models.
+    *Sociological Methodology, 43*, 42-69. https://doi.org/10.1177/0081175013481958
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
+    Molenaar, I. W. (1991). A weighted Loevinger H-coefficient extending Mokken scaling to
+    multicategory items. *Kwantitatieve Methoden, 12*(37), 97-117.
 
     Examples
     --------

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -11,12 +9,34 @@ from scipy.special import ndtri
 from .._core.scalability import moments
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._input.types import Missing, TableLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
+
+_STRENGTHS = ((0.5, "strong"), (0.4, "medium"), (0.3, "weak"))
+# An H of exactly .4 can be computed a rounding error short of it.
+_ROUNDING = 1e-13
 
 
 def scale_strength(H: float) -> str:
     """Mokken's label for H: "strong" from .5, "medium" from .4, "weak" from .3, else "unscalable".
+
+    Parameters
+    ----------
+    H : float
+        A scale's coefficient.
+
+    Returns
+    -------
+    str
+
+    See Also
+    --------
+    coefH : Compute H.
+
+    References
+    ----------
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
     Examples
     --------
@@ -24,9 +44,10 @@ def scale_strength(H: float) -> str:
     'medium'
     """
     value = arg.number(H, "H")
-    labels = ((0.5, "strong"), (0.4, "medium"), (0.3, "weak"))
-    # An H of exactly .4 can be computed a rounding error short of it.
-    return next((label for least, label in labels if value >= least - 1e-13), "unscalable")
+    for least, label in _STRENGTHS:
+        if value >= least - _ROUNDING:
+            return label
+    return "unscalable"
 
 
 class ScaleTestResult(SampleResult):
@@ -63,16 +84,15 @@ class ScaleTestResult(SampleResult):
             f"critical z = {self.critical_z:.2f}."
         )
         sections = [self._heading("Test of a whole set"), ("", verdict), ("", self.items.round(3))]
-        return sections if self.is_scale else [*sections, ("Failures", self.failures.round(3))]
+        if not self.is_scale:
+            sections.append(("Failures", self.failures.round(3)))
+        return sections
 
 
 def scale_test(
-    X: Any, lowerbound: float = 0.3, alpha: float = 0.05, *, missing: str = "error"
+    X: TableLike, lowerbound: float = 0.3, alpha: float = 0.05, *, missing: Missing = "error"
 ) -> ScaleTestResult:
-    """Test whether all the items together form a Mokken scale, and say what fails.
-
-    No pair may covary negatively, and H and every Hi must reach the lower bound and be
-    significantly positive, one-sidedly at ``alpha`` over the number of pairs.
+    r"""Test whether all the items together form a Mokken scale, and say what fails.
 
     Parameters
     ----------
@@ -89,9 +109,31 @@ def scale_test(
     -------
     ScaleTestResult
 
+    See Also
+    --------
+    aisp : Search for scales among the items.
+    robustness : Test whether a scale is equally strong in several groups.
+    scale_strength : The label for H.
+
+    Notes
+    -----
+    With the lower bound :math:`c`, the :math:`J` items form a scale if, for every item and pair,
+
+    .. math::
+
+        H_{ij} \ge 0, \qquad H_i, H \ge c, \qquad
+        Z_i, Z > \Phi^{-1}\left(1 - \frac{\alpha}{J (J - 1) / 2}\right),
+
+    where :math:`Z_i` and :math:`Z` are Mokken's (1971) statistics, as from `coefZ`. This is the
+    test of a whole set in the program Mokscal (Kingma & Taerum, 1988).
+
     References
     ----------
-    Kingma & Taerum (1988).
+    Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
+    The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
+    471-480. https://doi.org/10.3758/BF03202699
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
     Examples
     --------
@@ -110,13 +152,14 @@ def scale_test(
         (labels[i], labels[j], "Hij not negative", pairs.Hij[i, j], 0.0)
         for i, j in zip(*np.nonzero(np.triu(negative)), strict=True)
     ]
-    least = bound - 1e-13
-    for item, suffix, H, z in [
-        *zip(labels, "i" * len(labels), pairs.Hi, Zi, strict=True),
-        ("", "", pairs.H, Z),
-    ]:
-        failures += [(item, "", f"H{suffix} reaches the bound", H, bound)] * int(least > H)
-        failures += [(item, "", f"Z{suffix} significant", z, critical)] * int(z <= critical)
+    least = bound - _ROUNDING
+    tested = [(item, "Hi", "Zi", H, z) for item, H, z in zip(labels, pairs.Hi, Zi, strict=True)]
+    tested.append(("", "H", "Z", pairs.H, Z))
+    for item, H_name, z_name, H, z in tested:
+        if least > H:
+            failures.append((item, "", f"{H_name} reaches the bound", H, bound))
+        if z <= critical:
+            failures.append((item, "", f"{z_name} significant", z, critical))
     passes = ~negative.any(axis=1) & (pairs.Hi >= least) & (Zi > critical)
     return ScaleTestResult(
         **scores.rows,

@@ -10,9 +10,12 @@ import pandas as pd
 
 from .._core.selection import Criteria, Selection
 from .._input import arguments as arg
+from .._input.types import Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
 from .._result import SampleResult, Section
 from ._labels import by_item
 from .selection import checked_search, selection_inputs, start_items, warn_sunk
+
+_ROUNDING = 1e-12  # an Hi this close to the bound counts as equal to it
 
 
 class SearchStepsResult(SampleResult):
@@ -44,26 +47,56 @@ class SearchStepsResult(SampleResult):
 
 
 def aisp_steps(
-    X: Any,
+    X: TableLike,
     lowerbound: float = 0.3,
     alpha: float = 0.05,
     StartSet: arg.Items | bool | None = False,
     *,
-    type_z: str = "Z",
+    type_z: ZType = "Z",
     test_Hi: bool = False,
-    level_two_var: Any = None,
-    missing: str = "error",
-    weights: Any = None,
+    level_two_var: Grouping | None = None,
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
     corrected: bool | None = None,
 ) -> SearchStepsResult:
-    """The steps of `aisp`'s normal search at one lower bound, and why each item left out failed.
+    r"""The steps of `aisp`'s normal search at one lower bound, and why each item left out failed.
 
-    The arguments are those of `aisp`. The level of each test is ``alpha`` over the number of tests
-    made so far for that scale (Kingma & Taerum, 1988, eq. 16).
+    Parameters
+    ----------
+    X : table
+        Whole, non-negative scores, with a row per person and a column per item.
+    lowerbound : float
+        The least Hi.
+    alpha, StartSet, type_z, test_Hi, level_two_var, missing, weights, corrected
+        As for `aisp`.
 
     Returns
     -------
     SearchStepsResult
+
+    See Also
+    --------
+    aisp : The partition alone, at one or more bounds.
+    scale_test : What fails in a given set of items.
+
+    Notes
+    -----
+    The level of each test is ``alpha`` over the number of tests made so far for that scale (Kingma
+    & Taerum, 1988, eq. 16). If :math:`K_1` items are left when the scale starts, and :math:`K_s`
+    candidates without a negative covariance with its members at step :math:`s`, the level at step
+    :math:`r` is
+
+    .. math::
+
+        \alpha_r = \frac{\alpha}{K_1 (K_1 - 1) / 2 + \sum_{s=2}^{r} K_s}.
+
+    References
+    ----------
+    Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
+    The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
+    471-480. https://doi.org/10.3758/BF03202699
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
     Examples
     --------
@@ -117,7 +150,7 @@ def _reasons(
         Hi = pairs.Hi_with(item, members)
         if pairs.cov[item, worst] < 0:
             why = f"negative Hij with {labels[worst]} ({pairs.Hij[item, worst]:.3f})"
-        elif not Hi > bound + 1e-12:
+        elif not Hi > bound + _ROUNDING:
             why = f"Hi {Hi:.3f} is below the bound"
         elif not (z := criteria.item_z(item, members, bound)) >= criteria.critical(tests):
             why = f"Hi {Hi:.3f} is not significant (Z {z:.2f} < {criteria.critical(tests):.2f})"
@@ -130,7 +163,7 @@ def _reasons(
         return
     best = others[int(np.nan_to_num(pairs.Hij[item, others], nan=-np.inf).argmax())]
     H = pairs.Hij[item, best]
-    fault = "is below the bound" if not bound <= H else "is not significant"
+    fault = "is not significant" if bound <= H else "is below the bound"
     if bound <= H and criteria.test_Hi:
         fault += ", or a higher pair ended the search"
     yield f"new scale: its best Hij, {H:.3f} with {labels[best]}, {fault}"

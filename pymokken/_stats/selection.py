@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -15,13 +16,18 @@ from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
+from .._input.types import Grouping, MissingOrPairwise, Search, TableLike, VectorLike, ZType
 from ._pairs import require_pair_memory, warn_unobserved_pairs
+
+_BYTES_PER_GENE = 200  # for each item in each partition of the genetic search
+_SCALES_SHOWN = 3  # in a warning
+_ITEMS_SHOWN = 5
 
 
 def aisp(
-    X: Any,
-    lowerbound: Any = 0.3,
-    search: str = "normal",
+    X: TableLike,
+    lowerbound: float | Iterable[float] = 0.3,
+    search: Search = "normal",
     alpha: float = 0.05,
     StartSet: arg.Items | bool | None = False,
     popsize: int = 20,
@@ -29,17 +35,17 @@ def aisp(
     pxover: float = 0.5,
     pmutation: float = 0.1,
     verbose: bool = False,
-    type_z: str = "Z",
+    type_z: ZType = "Z",
     test_Hi: bool = False,
-    level_two_var: Any = None,
+    level_two_var: Grouping | None = None,
     *,
-    missing: str = "error",
-    weights: Any = None,
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
     time_limit: float = 60,
     rng: arg.Seed = None,
     corrected: bool | None = None,
 ) -> pd.DataFrame:
-    """Partition the items into Mokken scales.
+    r"""Partition the items into Mokken scales.
 
     In a scale no two items covary negatively, and every Hi reaches the lower bound and is
     significantly positive. The normal search (Mokken, 1971) starts from the pair with the highest
@@ -98,6 +104,38 @@ def aisp(
         "lowerbound", "scale" and "size", whether it is "proven" the largest, the "upper_bound" on
         its size, and whether there was time for the rule on ties ("tie_rule_applied").
 
+    See Also
+    --------
+    aisp_steps : The steps of the normal search, and why items were left out.
+    aisp_stability : How much the partition depends on the sample.
+    scale_test : Test a given set of items.
+    scale_scores : Each person's sum score on the scales.
+
+    Notes
+    -----
+    With the lower bound :math:`c`, the normal search lets item :math:`i` enter a scale if
+
+    .. math::
+
+        H_{ij} \ge 0 \text{ for every member } j, \qquad H_i \ge c, \qquad H \ge c, \qquad
+        Z_i \ge \Phi^{-1}(1 - \alpha / t).
+
+    Here :math:`Z_i` is the statistic of `coefZ`, and :math:`t` counts the tests made so far for
+    that scale, as in `aisp_steps`. The genetic search has the objective of Straat et al. (2013).
+    The selection with ``test_Hi`` or clusters follows Koopman et al. (2022).
+
+    References
+    ----------
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2022). A two-step, test-guided Mokken
+    scale analysis, for nonclustered and clustered data. *Quality of Life Research, 31*, 25-36.
+    https://doi.org/10.1007/s11136-021-02840-2
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
+    Straat, J. H., Van der Ark, L. A., & Sijtsma, K. (2013). Comparing optimization algorithms for
+    item selection in Mokken scale analysis. *Journal of Classification, 30*, 75-99.
+    https://doi.org/10.1007/s00357-013-9122-y
+
     Examples
     --------
     >>> mk.aisp(mk.data("lsat7"), lowerbound=[0.2, 0.3])[0.2].tolist()
@@ -131,7 +169,7 @@ def aisp(
             found = checked_search(scores, criteria, bound, start, corrected)
             sunk += [(bound, item, Hi) for item, Hi in found.sunk]
         elif search == "ga":
-            size = 200 * evolution.popsize * len(scores.labels)
+            size = _BYTES_PER_GENE * evolution.popsize * len(scores.labels)
             require_memory(size, f"A population of {evolution.popsize}", "Lower popsize")
             rule = ScaleRule(criteria.moments, bound, criteria.alpha)
             found = Selection.of(genetic_search(rule, evolution, arg.generator(rng)))
@@ -146,7 +184,9 @@ def aisp(
     result = pd.DataFrame(
         np.stack(columns, axis=1), index=pd.Index(scores.labels), columns=bound_labels(bounds)
     )
-    result.attrs.update(scores.rows | ({"optimality": optimality} if search == "exact" else {}))
+    result.attrs.update(scores.rows)
+    if search == "exact":
+        result.attrs["optimality"] = optimality
     return result
 
 
@@ -156,20 +196,21 @@ def _exact(
     from .._core.exact import exact_search  # scipy.optimize takes a while to import
 
     scales, proofs = exact_search(ScaleRule(criteria.moments, bound, criteria.alpha), seconds)
-    doubts = [
-        f"scale {k} has {proof.size} items, and "
-        + (
-            f"up to {proof.upper_bound} may be possible"
-            if proof.upper_bound > proof.size
-            else "an equally large one may come first"
-        )
-        for k, proof in enumerate(proofs, 1)
-        if not proof.tie_rule_applied
-    ]
+    doubts = []
+    for k, proof in enumerate(proofs, 1):
+        if proof.tie_rule_applied:
+            continue
+        if proof.upper_bound > proof.size:
+            doubt = f"up to {proof.upper_bound} may be possible"
+        else:
+            doubt = "an equally large one may come first"
+        doubts.append(f"scale {k} has {proof.size} items, and {doubt}")
     if doubts:
-        more = f"; and so on for {len(doubts) - 3} more" * (len(doubts) > 3)
+        shown = "; ".join(doubts[:_SCALES_SHOWN])
+        if len(doubts) > _SCALES_SHOWN:
+            shown += f"; and so on for {len(doubts) - _SCALES_SHOWN} more"
         warn(
-            f"The exact search at bound {bound:g} ran out of time: {'; '.join(doubts[:3])}{more}. "
+            f"The exact search at bound {bound:g} ran out of time: {shown}. "
             "Raise time_limit for a proof."
         )
     return scales, [
@@ -188,7 +229,7 @@ def warn_sunk(scores: Scores, sunk: list[tuple[float, int, float]]) -> None:
     if sunk:
         shown = "; ".join(
             f"{scores.labels[item]!r} has {Hi:.3f} at bound {bound:g}"
-            for bound, item, Hi in sunk[:5]
+            for bound, item, Hi in sunk[:_ITEMS_SHOWN]
         )
         warn(
             f"{len(sunk)} item(s) end with an Hi below the lower bound ({shown}). As in R, an "
@@ -213,7 +254,11 @@ def selection_inputs(
 ) -> tuple[Scores, Criteria]:
     """Check what every kind of item selection takes."""
     alpha, test_Hi = arg.probability(alpha, "alpha"), arg.flag(test_Hi, "test_Hi")
-    needs_se = "test_Hi" if test_Hi else "clusters" if level_two_var is not None else None
+    needs_se = None
+    if test_Hi:
+        needs_se = "test_Hi"
+    elif level_two_var is not None:
+        needs_se = "clusters"
     kind = arg.z_type(type_z, needs_se)
     scores = checked_scores(
         X, missing, pairwise_ok=True, level_two_var=level_two_var, weights=weights

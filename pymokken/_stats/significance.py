@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import pandas as pd
 
 from .._core.delta import z_against
@@ -12,6 +10,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._input.types import Grouping, MissingOrPairwise, TableLike, ZType
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair
 from ._pairs import require_pair_memory, warn_unobserved_pairs
@@ -40,14 +39,14 @@ class ZResult(SampleResult):
 
 
 def coefZ(
-    X: Any,
+    X: TableLike,
     lowerbound: float = 0,
-    type_z: str = "Z",
-    level_two_var: Any = None,
+    type_z: ZType = "Z",
+    level_two_var: Grouping | None = None,
     *,
-    missing: str = "error",
+    missing: MissingOrPairwise = "error",
 ) -> ZResult:
-    """Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
+    r"""Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
 
     In R: ``coefZ(X, lowerbound, type.z, level.two.var)``.
 
@@ -58,9 +57,8 @@ def coefZ(
     lowerbound : float
         The value of the coefficients under the null hypothesis.
     type_z : {"Z", "WB", "RP"}
-        "Z" is Mokken's (1971) test against independence: a sum of covariances over its standard
-        deviation. "WB" is (H - lowerbound) / se, and "RP" is that test on the scale log(1 - H).
-        With a positive bound or with clusters, "Z" becomes "WB", with a warning.
+        Mokken's test against independence, the Wald test, or the range-preserving test. With a
+        positive bound or with clusters, "Z" becomes "WB", with a warning.
     level_two_var : vector, optional
         Each person's cluster.
     missing : {"error", "listwise", "pairwise"}
@@ -70,13 +68,48 @@ def coefZ(
     -------
     ZResult
 
+    See Also
+    --------
+    coefH : The coefficients and their standard errors.
+    scale_test : Test every criterion of a scale at once.
+    MLcoefZ : The tests for subjects with several raters.
+
+    Notes
+    -----
+    For :math:`N` people, with covariances :math:`s_{ij}` and variances :math:`s_i^2`, Mokken's
+    (1971) statistic is
+
+    .. math::
+
+        Z = \frac{\sum s_{ij}}{\sqrt{\sum s_i^2 s_j^2 / (N - 1)}}.
+
+    The sums run over one pair for Zij, over an item's pairs for Zi, and over all pairs for Z. The
+    other two compare a coefficient with the lower bound :math:`c` (Koopman et al., 2021):
+
+    .. math::
+
+        Z_{WB} = \frac{H - c}{se}, \qquad
+        Z_{RP} = \frac{\log(1 - c) - \log(1 - H)}{se / (1 - H)}.
+
+    References
+    ----------
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2021). Range-preserving confidence
+    intervals and significance tests for scalability coefficients in Mokken scale analysis. In
+    *Quantitative psychology*. Springer. https://doi.org/10.1007/978-3-030-74772-5_16
+
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
     Examples
     --------
     >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
     14.32
     """
     bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
-    needs_se = "a lower bound" if bound > 0 else "clusters" if level_two_var is not None else None
+    needs_se = None
+    if bound > 0:
+        needs_se = "a lower bound"
+    elif level_two_var is not None:
+        needs_se = "clusters"
     kind = arg.z_type(type_z, needs_se)
     if kind == "Z" and bound < 0:
         raise MokkenError("type_z='Z' tests against 0 only. Pass type_z='WB' for this lowerbound.")
