@@ -12,6 +12,8 @@ import pandas as pd
 
 from .r_code import r_literal, r_name
 
+_MOST_VALUES_SHOWN = 12
+
 
 @dataclass(frozen=True)
 class Call:
@@ -21,10 +23,8 @@ class Call:
     arguments: Mapping[str, Any] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        shown = (
-            f", {k}={'...' if np.size(v) > 12 else _short(v)}" for k, v in self.arguments.items()
-        )
-        return f"{self.function}(X{''.join(shown)})"
+        shown = "".join(f", {name}={_short(value)}" for name, value in self.arguments.items())
+        return f"{self.function}(X{shown})"
 
     def r_arguments(self) -> str:
         """The arguments as R code, each with a comma in front."""
@@ -39,7 +39,11 @@ class Call:
 
 
 def _short(value: Any) -> str:
-    return repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+    if np.size(value) > _MOST_VALUES_SHOWN:
+        return "..."
+    if isinstance(value, np.ndarray | np.generic):
+        return repr(value.tolist())
+    return repr(value)
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,10 @@ class Leaf:
     values: np.ndarray
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
+
+    @property
+    def is_text(self) -> bool:
+        return self.values.dtype.kind == "U"
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import pymokken
-
 from .._core.selection import normal_search
+from .._stats.multilevel import MLcoefH
+from .._stats.scalability import coefH
 from .._stats.selection import lower_bounds, selection_inputs, start_items
 from .answers import Answer, Call
+
+_BETTER_LOGLIK = 1e-4  # a gain that the fits' stopping rules cannot explain
+_MOST_SEARCHES = 2000
+_JUST_BELOW_ZERO = -1e-300
+_COUNT_ROUNDING = 1e-8
+_H_ROUNDING = 1e-12
+_R_BATCH = 1000  # people
+_R_NOISE_REACH = 6e-5  # the largest gap in H that R's noise, with sd 1e-5, is taken to bridge
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Evidence:
 
 
 def better_optimum(e: Evidence) -> bool:
-    return bool(e.result.loglik > e.answer.number("loglik") + 1e-4)
+    return bool(e.result.loglik > e.answer.number("loglik") + _BETTER_LOGLIK)
 
 
 def groups_in_clusters(e: Evidence) -> bool:
@@ -65,12 +73,12 @@ def some_h_is_one(e: Evidence) -> bool:
     arguments = {
         k: v for k, v in e.call.arguments.items() if k in ("level_two_var", "fixed_itemstep_order")
     }
-    return bool((pymokken.coefH(e.X, **arguments).Hij == 1).any(axis=None))
+    return bool((coefH(e.X, **arguments).Hij == 1).any(axis=None))
 
 
 def two_level_h_at_an_end(e: Evidence) -> bool:
     """Whether some coefficient is 1, so that its error is 0, or 0, so that a ratio is undefined."""
-    found = e.result if e.call.function == "MLcoefH" else pymokken.MLcoefH(e.X)
+    found = e.result if e.call.function == "MLcoefH" else MLcoefH(e.X)
     values = np.concatenate(
         [found[k].filter(regex="^H[WB](ij?)?$").to_numpy() for k in ("Hij", "Hi", "H")]
     )
@@ -92,9 +100,9 @@ def zero_covariance(e: Evidence) -> bool:
     bounds = lower_bounds(e.argument("lowerbound", 0.3))
     zeros = np.argwhere(np.triu(cov == 0, 1))
     choices = (pairs for k in range(len(zeros)) for pairs in combinations(zeros, k + 1))
-    for pairs in islice(choices, 2000):
+    for pairs in islice(choices, _MOST_SEARCHES):
         i, j = np.transpose(pairs)
-        cov[i, j] = cov[j, i] = -1e-300
+        cov[i, j] = cov[j, i] = _JUST_BELOW_ZERO
         scales = [normal_search(criteria, bound, start).scales for bound in bounds]
         if np.array_equal(np.transpose(scales), e.answer.leaves[""].values):
             return True
@@ -104,9 +112,9 @@ def zero_covariance(e: Evidence) -> bool:
 
 def counts_zero_as_negative(e: Evidence) -> bool:
     """Whether R's counts of negative covariances first depart from ours by being higher."""
-    for k, indices in enumerate(
-        e.result.Index if e.argument("COVWEIGHTOPTION") == "noweight" else (), 1
-    ):
+    if e.argument("COVWEIGHTOPTION") != "noweight":
+        return False
+    for k, indices in enumerate(e.result.Index, 1):
         theirs = [e.answer.leaves.get(f"Index/#{k}/{name}") for name in indices]
         if any(leaf is None for leaf in theirs):
             return False
@@ -116,8 +124,8 @@ def counts_zero_as_negative(e: Evidence) -> bool:
                 for leaf, ours in zip(filter(None, theirs), indices.values(), strict=True)
             ]
         )
-        if np.nanmax(np.abs(excess)) > 1e-8:
-            return bool(np.nanmin(excess) > -1e-8)
+        if np.nanmax(np.abs(excess)) > _COUNT_ROUNDING:
+            return bool(np.nanmin(excess) > -_COUNT_ROUNDING)
     return False
 
 
@@ -166,18 +174,18 @@ def ht_in_whole_batches(e: Evidence) -> bool:
     tables = [kept.to_numpy()]
     if (clusters := e.argument("level_two_var")) is not None:
         tables.append(e.X.groupby(np.ravel(clusters)).mean().to_numpy())
-    return any(np.count_nonzero(np.ptp(table, axis=1)) % 1000 == 0 for table in tables)
+    return any(np.count_nonzero(np.ptp(table, axis=1)) % _R_BATCH == 0 for table in tables)
 
 
 def tied_in_ordering(e: Evidence) -> bool:
-    """Whether R's noise (sd 1e-5) could have chosen another item at some step."""
+    """Whether R's noise could have chosen another item at some step."""
     steps, removed = e.result.violations, list(e.result.items_removed.index)
     for k in range(len(removed)):
         counts, left = steps.iloc[:, k], e.X.drop(columns=removed[:k])
         worst = counts.index[counts == counts.max()]
         if len(worst) > 1 and left.shape[1] > 2:
-            H = sorted(pymokken.coefH(left.drop(columns=item), se=False).H for item in worst)
-            if not H[-1] - H[-2] > 6e-5:
+            H = sorted(coefH(left.drop(columns=item), se=False).H for item in worst)
+            if not H[-1] - H[-2] > _R_NOISE_REACH:
                 return True
     return False
 
@@ -187,8 +195,8 @@ def tied_in_association(e: Evidence) -> bool:
     rounds = e.result.InScale
     for inside, after, flags in zip(rounds, rounds[1:], e.result.Flagged, strict=False):
         counts = flags.F1.sum() + flags.F1.sum(axis=1) + flags.F2 + flags.F3.sum()
-        Hi = pymokken.coefH(e.X.loc[:, inside], se=False).Hi[counts[inside] == counts.max()]
-        if (np.abs(Hi - Hi[(inside & ~after).idxmax()]) < 1e-12).sum() > 1:
+        Hi = coefH(e.X.loc[:, inside], se=False).Hi[counts[inside] == counts.max()]
+        if (np.abs(Hi - Hi[(inside & ~after).idxmax()]) < _H_ROUNDING).sum() > 1:
             return True
     return False
 
@@ -197,4 +205,4 @@ def inexact_cluster_means(e: Evidence) -> bool:
     """Whether some cluster of items has a size that is no power of two."""
     places = e.argument("fixed_item_order")
     sizes = np.unique([] if places is None else places, return_counts=True)[1]
-    return any(size & (size - 1) for size in sizes)
+    return any(not np.log2(size).is_integer() for size in sizes)

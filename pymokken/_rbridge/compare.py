@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-import pymokken
-
 from .._errors import MokkenError, quiet
 from .._result import Entry, OnDemand, Result
 from .answers import Answer, Call, Leaf
 from .causes import Evidence
+from .functions import FUNCTIONS
 from .known import known_difference
 from .tolerances import tolerance
 
-EQUAL, KNOWN, DIFFERENT, R_FAILED = "equal", "known difference", "DIFFERENT", "R gave no answer"
+EQUAL = "equal"
+KNOWN = "known difference"
+DIFFERENT = "DIFFERENT"
+R_FAILED = "R gave no answer"
+
+# With every statistic switched off, these return an empty list in R.
+_MAY_BE_EMPTY = ("check_reliability", "check_errors")
+_SLASH_IN_A_NAME = "\x1d"  # bridge.R writes this, because "/" parts the steps of a path
+_MOST_LABELS_SHOWN = 12
 
 
 class Finding(NamedTuple):
@@ -50,9 +57,9 @@ class Comparison:
 
 def our_result(call: Call, X: pd.DataFrame) -> Any:
     """The result of the call, or the MokkenError that it raised."""
+    data = X.sum(axis=1, skipna=False) if call.function == "check_norms" else X
     try:
-        data = X.sum(axis=1, skipna=False) if call.function == "check_norms" else X
-        return getattr(pymokken, call.function)(data, **call.arguments)
+        return FUNCTIONS[call.function](data, **call.arguments)
     except MokkenError as error:
         return error
 
@@ -62,22 +69,26 @@ def compare(call: Call, X: pd.DataFrame, answer: Answer) -> Comparison:
     """Make the call here, and judge every part of R's answer."""
     result = our_result(call, X)
     if answer.error is not None:
-        both = isinstance(result, MokkenError)
-        note = f"both refuse: {result}" if both else answer.error.strip()
-        return Comparison(call, [Finding("", EQUAL if both else R_FAILED, note=note)])
+        if isinstance(result, MokkenError):
+            return Comparison(call, [Finding("", EQUAL, note=f"both refuse: {result}")])
+        return Comparison(call, [Finding("", R_FAILED, note=answer.error.strip())])
     if isinstance(result, MokkenError):
         findings = [Finding("", DIFFERENT, note=f"R answered, and pymokken refused: {result}")]
-    elif not answer.leaves and call.function not in ("check_reliability", "check_errors"):
+    elif not answer.leaves and call.function not in _MAY_BE_EMPTY:
         findings = [Finding("", DIFFERENT, note="R's answer is empty")]
     else:
         findings = list(_findings(call.function, result, answer))
     evidence = Evidence(call, X, result, answer)
-    for k, finding in enumerate(findings):
-        if finding.status == DIFFERENT and (
-            reason := known_difference(evidence, finding.path, finding.cells)
-        ):
-            findings[k] = finding._replace(status=KNOWN, note=reason)
-    return Comparison(call, findings)
+    return Comparison(call, [_excused_if_known(finding, evidence) for finding in findings])
+
+
+def _excused_if_known(finding: Finding, evidence: Evidence) -> Finding:
+    if finding.status != DIFFERENT:
+        return finding
+    reason = known_difference(evidence, finding.path, finding.cells)
+    if reason is None:
+        return finding
+    return finding._replace(status=KNOWN, note=reason)
 
 
 def _findings(function: str, result: Any, answer: Answer) -> Iterator[Finding]:
@@ -86,7 +97,7 @@ def _findings(function: str, result: Any, answer: Answer) -> Iterator[Finding]:
     def follow(path: str) -> Any:
         if path not in reached:
             parent, _, key = path.rpartition("/")
-            reached[path] = _child(follow(parent), key.replace("\x1d", "/"))
+            reached[path] = _child(follow(parent), key.replace(_SLASH_IN_A_NAME, "/"))
         return reached[path]
 
     for path, theirs in answer.leaves.items():
@@ -119,13 +130,20 @@ def _as_leaf(value: Any) -> Leaf:
     columns: tuple[str, ...] = ()
     if isinstance(value, pd.DataFrame | pd.Series):
         rows = tuple(map(_label, value.index))
-        columns = tuple(map(_label, value.columns)) if value.ndim == 2 else ()
-    values = np.asarray([] if value is None else value)
-    if values.dtype.kind not in "biuf":
-        text = any(isinstance(cell, str) for cell in values.flat)
-        values = values.astype(str) if text else np.where(pd.isna(values), np.nan, values)
-    values = values if values.dtype.kind == "U" else values.astype(float)
-    return Leaf(values if values.ndim == 2 else values.reshape(-1, 1), rows, columns)
+    if isinstance(value, pd.DataFrame):
+        columns = tuple(map(_label, value.columns))
+    values = _numbers_or_text(np.asarray([] if value is None else value))
+    if values.ndim != 2:
+        values = values.reshape(-1, 1)
+    return Leaf(values, rows, columns)
+
+
+def _numbers_or_text(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind in "biuf":
+        return values.astype(float)
+    if any(isinstance(cell, str) for cell in values.flat):
+        return values.astype(str)
+    return np.where(pd.isna(values), np.nan, values).astype(float)
 
 
 def _label(value: Any) -> str:
@@ -135,27 +153,46 @@ def _label(value: Any) -> str:
 def _judge(path: str, ours: Leaf, theirs: Leaf, allowed: float) -> Finding:
     # R does not tell a row from a column when it returns a vector.
     if ours.values.shape != theirs.values.shape and 1 in theirs.values.shape:
-        theirs = replace(theirs, values=theirs.values.T, rows=theirs.columns, columns=theirs.rows)
+        theirs = Leaf(theirs.values.T, rows=theirs.columns, columns=theirs.rows)
     a, b = ours.values, theirs.values
     if a.shape != b.shape and (a.size or b.size):
         return Finding(path, DIFFERENT, note=f"shape {a.shape} here, {b.shape} in R")
     for here, there in ((ours.rows, theirs.rows), (ours.columns, theirs.columns)):
-        if any(there) and (here or len(there) > 1) and here != there:
-            return Finding(path, DIFFERENT, note=f"labels {here[:12]} here, {there[:12]} in R")
+        if not _labels_agree(here, there):
+            note = f"labels {here[:_MOST_LABELS_SHOWN]} here, {there[:_MOST_LABELS_SHOWN]} in R"
+            return Finding(path, DIFFERENT, note=note)
     if not a.size:
         return Finding(path, EQUAL, 0.0)
-    if "U" in (a.dtype.kind, b.dtype.kind):
-        same = np.vectorize(_label)(a) == np.vectorize(_label)(b)
-        gaps = np.where(same, 0, np.inf)
-    else:
-        with np.errstate(invalid="ignore"):
-            gaps = np.abs(a - b) / np.maximum(np.abs(b), 1)
-        gaps = np.where(
-            (a == b) | (np.isnan(a) & np.isnan(b)), 0, np.where(np.isnan(gaps), np.inf, gaps)
-        )
+    as_text = ours.is_text or theirs.is_text
+    gaps = _text_gaps(a, b) if as_text else _number_gaps(a, b)
     row, column = np.unravel_index(gaps.argmax(), gaps.shape)
-    if gaps[row, column] <= allowed:
-        return Finding(path, EQUAL, float(gaps[row, column]))
+    largest = float(gaps[row, column])
+    if largest <= allowed:
+        return Finding(path, EQUAL, largest)
     note = f"{a[row, column]} here, {b[row, column]} in R, at [{row + 1}, {column + 1}]"
-    cells = None if "U" in (a.dtype.kind, b.dtype.kind) else (a[gaps > allowed], b[gaps > allowed])
-    return Finding(path, DIFFERENT, float(gaps[row, column]), note, cells)
+    if as_text:
+        return Finding(path, DIFFERENT, largest, note)
+    apart = gaps > allowed
+    return Finding(path, DIFFERENT, largest, note, cells=(a[apart], b[apart]))
+
+
+def _labels_agree(here: tuple[str, ...], there: tuple[str, ...]) -> bool:
+    if not any(there):
+        return True
+    if not here and len(there) == 1:  # R names a single number or column that is bare here
+        return True
+    return here == there
+
+
+def _text_gaps(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    written = np.vectorize(_label)
+    return np.where(written(ours) == written(theirs), 0, np.inf)
+
+
+def _number_gaps(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Relative to R's number where that exceeds 1. NaN and infinities equal only themselves."""
+    with np.errstate(invalid="ignore"):
+        gaps = np.abs(ours - theirs) / np.maximum(np.abs(theirs), 1)
+    gaps[np.isnan(gaps)] = np.inf
+    gaps[(ours == theirs) | (np.isnan(ours) & np.isnan(theirs))] = 0
+    return gaps

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import inspect
 import os
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
-
-import pymokken
+from typing_extensions import Unpack
 
 from .._errors import MokkenError, listing
 from .._files.output import check_target
@@ -21,24 +19,25 @@ from .._files.scores import SOURCE
 from .._input import arguments as arg
 from .._input.scores import check_missing_rule, require_scores, usable_rows
 from .._input.table import as_table
+from .._input.types import Missing, TableLike, VectorLike
 from .._resampling import with_progress
 from .._result import SampleResult, Section
 from . import store
 from .answers import Call
+from .calls import DEFAULT_CALLS, Calls, on_rows, requested_calls
 from .compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, Comparison, Finding, compare
 from .session import RSession
 
-DEFAULT_CALLS = (
-    *("coefH", "coefZ", "aisp", "check_monotonicity", "check_restscore", "check_pmatrix"),
-    *("check_iio", "check_ca", "check_bounds", "check_errors", "check_norms", "check_reliability"),
-)
-_TAKE_CLUSTERS = ("coefH", "coefZ", "aisp", "check_monotonicity", "check_iio")
-_OTHER_CALLS = ("MLcoefH", "MLcoefZ", "MLweight", "ICC", "recode", "twoway")
+_TAKE_MISSING_SCORES = {"twoway", "recode"}
+_MOST_SECONDS = 1e6
 # Left out here, though not in the project's own validation: R's copy of the data, which must not
 # end up in a saved file, and check.pmatrix's table per step, whose totals are compared.
 _LEFT_OUT = r"^(/Level\.[12])?/X$|^/results/(vi|z)/"
 
 _ENTRY = ("items", "SUMMARY.MATRIX", "VIOLATION.MATRIX", "settings")  # R leaves these unnamed
+_MILDEST_FIRST = (EQUAL, R_FAILED, KNOWN, DIFFERENT)
+_LINE_WIDTH = 96
+_NOTE_INDENT = " " * 6
 
 
 class CrosscheckResult(SampleResult):
@@ -56,6 +55,23 @@ class CrosscheckResult(SampleResult):
         What gave R's answers.
     replayed : bool
         Whether those came from a file.
+    n_used, n_dropped : int
+        The rows that both programs were given, and those left out for missing scores.
+
+    See Also
+    --------
+    crosscheck : Makes this result, and defines the statuses.
+    assert_matches_r : Raises an AssertionError unless ``ok``.
+
+    Notes
+    -----
+    The same part of every item, pair or round is one quantity, with ``*`` in its name. Its row has
+    the gravest status and the largest difference among them.
+
+    A difference is NaN where no values were compared, as when R gave no answer or the shapes
+    differ. It is infinite where text differs, or where a NaN or an infinity is not matched.
+
+    ``ok`` can be true although R gave no answer to some calls. The table shows which.
     """
 
     ok: bool
@@ -65,20 +81,12 @@ class CrosscheckResult(SampleResult):
     replayed: bool
 
     def _sections(self) -> list[Section]:
-        source = (
-            "saved answers of " * self.replayed
-            + f"R {self.R_version}, mokken {self.mokken_version}"
-        )
+        source = f"R {self.R_version}, mokken {self.mokken_version}"
+        if self.replayed:
+            source = f"saved answers of {source}"
         sections, table = [self._heading(f"Cross-check against {source}")], self.table
         for call, rows in table.groupby("call", sort=False):
-            lines = []
-            for quantity, status, difference, note in rows.iloc[:, 1:].itertuples(index=False):
-                lines.append(
-                    f"  {quantity:<36} {'' if np.isnan(difference) else f'{difference:.1e}':>8}  "
-                    f"{status}"
-                )
-                lines += textwrap.wrap(note, 96, initial_indent=" " * 6, subsequent_indent=" " * 6)
-            sections.append((str(call), "\n".join(lines)))
+            sections.append((str(call), "\n".join(_lines(rows))))
         counts = ", ".join(
             f"{count} {status}" for status, count in table["status"].value_counts().items()
         )
@@ -86,12 +94,21 @@ class CrosscheckResult(SampleResult):
         return [*sections, ("", f"{verdict}: {counts}.")]
 
 
+def _lines(rows: pd.DataFrame) -> Iterator[str]:
+    for _call, quantity, status, difference, note in rows.itertuples(index=False):
+        shown = "" if np.isnan(difference) else f"{difference:.1e}"
+        yield f"  {quantity:<36} {shown:>8}  {status}"
+        yield from textwrap.wrap(
+            note, _LINE_WIDTH, initial_indent=_NOTE_INDENT, subsequent_indent=_NOTE_INDENT
+        )
+
+
 def crosscheck(
-    X: Any,
-    calls: Any = None,
+    X: TableLike,
+    calls: Calls | None = None,
     *,
-    level_two_var: Any = None,
-    missing: str = "error",
+    level_two_var: VectorLike | None = None,
+    missing: Missing = "error",
     save: str | os.PathLike[str] | None = None,
     against: str | os.PathLike[str] | None = None,
     timeout: float = 120,
@@ -127,6 +144,28 @@ def crosscheck(
     -------
     CrosscheckResult
 
+    See Also
+    --------
+    assert_matches_r : The same comparison as an assertion, for a test suite.
+
+    Notes
+    -----
+    Each part of R's result is looked up in pymokken's, and must have its shape and labels. The
+    difference between a number ``a`` here and ``b`` in R is ``|a - b| / max(|b|, 1)``. A quantity
+    gets one of four statuses:
+
+    - "equal": no difference exceeds 1e-10, or both programs refuse the call. The limit is 5e-4 for
+      the intervals of `coefH`, which R rounds, and 1e-4 for LCRC and 5e-8 for its log-likelihood,
+      which are fitted iteratively.
+    - "known difference": pymokken departs from R on purpose, or either draws random numbers, and
+      the cause was found in this call and these data.
+    - "R gave no answer": R stopped or ran out of time, and pymokken answered.
+    - "DIFFERENT": anything else, including a call that only pymokken refuses.
+
+    R's copy of the scores is not compared or saved, nor are the tables per step of `check_pmatrix`,
+    whose totals are. A saved file can still hold a value per person, as from `check_errors`,
+    `recode` and `twoway`.
+
     Examples
     --------
     >>> mk.crosscheck(mk.data("lsat7"), ["coefH", "aisp"], save="r.json").ok  # doctest: +SKIP
@@ -135,32 +174,25 @@ def crosscheck(
     if save is not None and against is not None:
         raise MokkenError("save stores R's answers, and against reads them. Pass one of the two.")
     check_missing_rule(missing)
-    table, wanted = as_table(X), list(_calls(calls, level_two_var))
-    names = {call.function for call in wanted}
+    table = as_table(X)
+    wanted = requested_calls(calls, level_two_var)
+    functions = {call.function for call in wanted}
     answered = ~np.isnan(table.values.T)
-    keeps_gaps = answered.all() or names <= {"twoway", "recode"}
+    keeps_gaps = answered.all() or functions <= _TAKE_MISSING_SCORES
     rows = usable_rows(table, None if keeps_gaps else answered, {}, missing)
-    if names <= set(DEFAULT_CALLS):
+    if functions <= set(DEFAULT_CALLS):
         require_scores(table)
     data = pd.DataFrame(table.floats()[rows], columns=list(table.labels))
-    named = {
-        f"{k + 1}. {call}": call
-        for k, call in enumerate(_on_rows(c, len(table.index), rows) for c in wanted)
-    }
+    wanted = [on_rows(call, len(table.index), rows) for call in wanted]
+    named = {f"{number}. {call}": call for number, call in enumerate(wanted, 1)}
     if against is not None:
         recording = store.load(Path(against))
         answers = _saved_answers(recording, named, data, Path(against), every=calls is not None)
     else:
-        source = X.attrs.get(SOURCE, {}).get("path") if isinstance(X, pd.DataFrame) else None
         if save is not None:
-            check_target(Path(save), source and Path(source))
-        with RSession(arg.number(timeout, "timeout", 0, 1e6, strict=True)) as r:
-            versions = r.versions()
-            answers = {
-                name: store.Recorded(call.fingerprint(data), r.answer(call, data, _LEFT_OUT))
-                for name, call in with_progress(named.items(), "Asking R", progress)
-            }
-        recording = store.Recording(versions, answers)
+            check_target(Path(save), _source_file(X))
+        recording = _ask_r(named, data, timeout, progress)
+        answers = recording.answers
         if save is not None:
             store.save(recording, Path(save))
     found = pd.DataFrame(
@@ -171,12 +203,12 @@ def crosscheck(
         ],
         columns=["call", "quantity", "status", "largest_difference", "note"],
     )
+    compared = found["largest_difference"].notna().any()
+    differs = (found["status"] == DIFFERENT).any()
     return CrosscheckResult(
         n_used=len(data),
         n_dropped=len(table.index) - len(data),
-        ok=bool(
-            found["largest_difference"].notna().any() and not (found["status"] == DIFFERENT).any()
-        ),
+        ok=bool(compared and not differs),
         table=found,
         R_version=recording.versions["R"],
         mokken_version=recording.versions["mokken"],
@@ -184,17 +216,50 @@ def crosscheck(
     )
 
 
+class _Options(TypedDict, total=False):
+    level_two_var: VectorLike | None
+    missing: Missing
+    save: str | os.PathLike[str] | None
+    timeout: float
+    progress: bool | None
+
+
 def assert_matches_r(
-    X: Any, against: str | os.PathLike[str] | None = None, calls: Any = None, **options: Any
+    X: TableLike,
+    against: str | os.PathLike[str] | None = None,
+    calls: Calls | None = None,
+    **options: Unpack[_Options],
 ) -> CrosscheckResult:
     """For pytest: `crosscheck`, raising an AssertionError that lists what differs.
 
     Parameters
     ----------
-    X, calls, options
-        As for `crosscheck`.
+    X : table
+        The scores.
     against : path, optional
         R's saved answers. Without it, R itself is called.
+    calls : sequence, optional
+        As for `crosscheck`.
+    **options
+        ``level_two_var``, ``missing``, ``save``, ``timeout`` and ``progress``, as for `crosscheck`.
+
+    Returns
+    -------
+    CrosscheckResult
+
+    Raises
+    ------
+    AssertionError
+        If a quantity is "DIFFERENT", or nothing could be compared.
+
+    See Also
+    --------
+    crosscheck : Returns the comparison whatever it shows, and saves R's answers.
+
+    Notes
+    -----
+    Known differences pass. So does a call to which R gave no answer, provided that another was
+    compared. Answers that were saved for other data or calls raise a `MokkenError`.
 
     Examples
     --------
@@ -211,64 +276,36 @@ def assert_matches_r(
     return result
 
 
-def _calls(calls: Any, clusters: Any) -> Iterator[Call]:
-    listed = (
-        list(calls.items())
-        if isinstance(calls, Mapping)
-        else arg.as_list(DEFAULT_CALLS if calls is None else calls)
-    )
-    if not listed:
-        raise MokkenError("calls is empty. Name at least one function.")
-    for entry in listed:
-        paired = (
-            isinstance(entry, tuple | list) and len(entry) == 2 and isinstance(entry[1], Mapping)
-        )
-        name, arguments = entry if paired else (entry, {})
-        name = arg.choice(
-            name.replace(".", "_") if isinstance(name, str) else name,
-            "A call",
-            DEFAULT_CALLS + _OTHER_CALLS,
-        )
-        parameters = list(inspect.signature(getattr(pymokken, name)).parameters.values())[1:]
-        shared = [p.name for p in parameters if p.kind != p.KEYWORD_ONLY]
-        if unknown := [key for key in arguments if key not in shared]:
-            raise MokkenError(
-                f"R's {name} has no argument {listing(unknown)}. It takes {listing(shared, 20)}."
-            )
-        nested = (
-            {"level_two_var": clusters} if clusters is not None and name in _TAKE_CLUSTERS else {}
-        )
-        yield Call(
-            name, nested | ({"Windex": True} if name == "check_ca" else {}) | dict(arguments)
-        )
+def _source_file(X: TableLike) -> Path | None:
+    """The file that `read_scores` took the table from, if it did."""
+    if not isinstance(X, pd.DataFrame):
+        return None
+    path = X.attrs.get(SOURCE, {}).get("path")
+    return Path(path) if path else None
 
 
-def _on_rows(call: Call, n_given: int, rows: np.ndarray | slice) -> Call:
-    """The call with its groupings cut to the rows used, and named clusters numbered."""
-    arguments = dict(call.arguments)
-    for name in ("level_two_var", "group_var"):
-        if arguments.get(name) is not None:
-            values = np.asarray(arguments[name])
-            if values.ndim == 0 or len(values) != n_given or pd.isna(values[rows]).any():
-                raise MokkenError(
-                    f"{name} must have a value for each of the {n_given} rows. Complete it."
-                )
-            numbered = name == "level_two_var" and values.dtype.kind not in "iuf"
-            arguments[name] = (
-                pd.factorize(values[rows].ravel(), sort=True)[0] + 1 if numbered else values[rows]
-            )
-    return Call(call.function, arguments)
+def _ask_r(
+    named: dict[str, Call], data: pd.DataFrame, timeout: float, progress: bool | None
+) -> store.Recording:
+    with RSession(arg.number(timeout, "timeout", 0, _MOST_SECONDS, strict=True)) as r:
+        versions = r.versions()
+        answers = {
+            name: store.Recorded(call.fingerprint(data), r.answer(call, data, _LEFT_OUT))
+            for name, call in with_progress(named.items(), "Asking R", progress)
+        }
+    return store.Recording(versions, answers)
 
 
 def _saved_answers(
     recording: store.Recording, named: dict[str, Call], data: pd.DataFrame, path: Path, every: bool
-) -> dict[str, store.Recorded]:
+) -> Mapping[str, store.Recorded]:
     """The saved answer to each call. Unless ``every``, calls that were not saved are skipped."""
     saved = {recorded.fingerprint: recorded for recorded in recording.answers.values()}
     found = {
         name: saved[key] for name, call in named.items() if (key := call.fingerprint(data)) in saved
     }
-    if not found or len(found) < (len(named) if every else len(saved)):
+    needed = len(named) if every else len(saved)
+    if not found or len(found) < needed:
         raise MokkenError(
             f"{path.name} holds R's answers for other data or other calls "
             f"({listing(recording.answers, 3)}). "
@@ -279,13 +316,18 @@ def _saved_answers(
 
 def _rows(comparison: Comparison) -> Iterator[tuple[str, str, str, float, str]]:
     """A row per quantity: the same part of every item, pair or round counts as one."""
-    severity = (EQUAL, R_FAILED, KNOWN, DIFFERENT)
     quantities: dict[str, list[Finding]] = {}
     for finding in comparison.findings:
-        quantity = re.sub(r"^((?:\w[\w.]*/)+)#\d+", r"\1*", finding.path) or "result"
-        quantity = re.sub(r"(?<=results/\*/)#([1-4]).*", lambda k: _ENTRY[int(k[1]) - 1], quantity)
-        quantities.setdefault(quantity, []).append(finding)
+        quantities.setdefault(_quantity(finding.path), []).append(finding)
     for quantity, findings in quantities.items():
-        worst = max(findings, key=lambda finding: severity.index(finding.status))
+        worst = max(findings, key=lambda finding: _MILDEST_FIRST.index(finding.status))
         largest = float(np.fmax.reduce([finding.difference for finding in findings]))
         yield str(comparison.call), quantity, worst.status, largest, worst.note
+
+
+def _quantity(path: str) -> str:
+    """The name for a path: "results/#7/#2" is "results/*/SUMMARY.MATRIX"."""
+    if not path:
+        return "result"
+    starred = re.sub(r"^((?:\w[\w.]*/)+)#\d+", r"\1*", path)
+    return re.sub(r"(?<=results/\*/)#([1-4]).*", lambda k: _ENTRY[int(k[1]) - 1], starred)

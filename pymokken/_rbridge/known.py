@@ -87,13 +87,21 @@ def known_difference(
     refused = isinstance(evidence.result, Exception)
     for number, rule in enumerate(RULES):
         if (
-            evidence.call.function in rule.functions.split()
-            and re.fullmatch(rule.path, path, re.S)
-            and refused == rule.refusal
-            and (rule.cells is None or (cells is not None and rule.cells(*cells).all()))
+            evidence.call.function not in rule.functions.split()
+            or not re.fullmatch(rule.path, path, re.DOTALL)
+            or rule.refusal != refused
+            or not _every_cell_fits(rule, cells)
         ):
-            if number not in evidence.verdicts:
-                evidence.verdicts[number] = rule.applies(evidence)
-            if evidence.verdicts[number]:
-                return rule.reason
+            continue
+        # A check of the cause can be slow, and gives the same for every part of one result.
+        if number not in evidence.verdicts:
+            evidence.verdicts[number] = rule.applies(evidence)
+        if evidence.verdicts[number]:
+            return rule.reason
     return None
+
+
+def _every_cell_fits(rule: Rule, cells: tuple[np.ndarray, np.ndarray] | None) -> bool:
+    if rule.cells is None:
+        return True
+    return cells is not None and bool(rule.cells(*cells).all())

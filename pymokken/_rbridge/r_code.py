@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+_LONGEST_DECIMAL = 9  # characters
+
 
 def r_name(name: str) -> str:
     return name.replace("_", ".")
@@ -29,11 +31,17 @@ def r_literal(value: Any) -> str:
     if isinstance(value, int):
         return str(value)
     if isinstance(value, float):
-        if not math.isfinite(value):
-            return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
-        # R's parser can miss the last bit of a long decimal; it reads hexadecimal exactly.
-        return repr(value) if len(repr(value)) < 10 else value.hex()
+        return _number(value)
     return '"' + "".join(map(_escaped, str(value))) + '"'
+
+
+def _number(value: float) -> str:
+    if math.isnan(value):
+        return "NA"
+    if math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
+    # R's parser can miss the last bit of a long decimal; it reads hexadecimal exactly.
+    return repr(value) if len(repr(value)) <= _LONGEST_DECIMAL else value.hex()
 
 
 def _escaped(character: str) -> str:

@@ -20,6 +20,8 @@ from .answers import Answer, Call, Leaf
 from .r_code import r_literal, r_name
 
 _START_SECONDS = 120
+_CLOSE_SECONDS = 0.5
+_BEFORE_EACH_TEXT = "\x1f"  # how bridge.R joins texts
 _ENDED = object()
 
 
@@ -68,7 +70,7 @@ class RSession:
             # Without input the worker ends by itself, and R then removes its temporary folder.
             with contextlib.suppress(OSError, subprocess.TimeoutExpired):
                 self._process.stdin.close()
-                self._process.wait(0.5)
+                self._process.wait(_CLOSE_SECONDS)
             self._process.kill()
             self._process.wait()
         self._process = None
@@ -90,12 +92,7 @@ class RSession:
             self._start()
         assert self._process is not None
         assert self._process.stdin is not None
-        sent = {
-            name: (value.to_numpy(dtype=float, na_value=np.nan), list(map(str, value.columns)))
-            if isinstance(value, pd.DataFrame)
-            else value
-            for name, value in variables.items()
-        }
+        sent = {name: _for_the_worker(value) for name, value in variables.items()}
         with contextlib.suppress(OSError):  # a worker that has died is reported by `_reply`
             pickle.dump((code, sent), self._process.stdin)
             self._process.stdin.flush()
@@ -110,6 +107,12 @@ class RSession:
     def versions(self) -> dict[str, str]:
         code = "list(R = format(getRversion()), mokken = format(packageVersion('mokken')))"
         return {path: leaf.values.item() for path, leaf in self.evaluate(code).leaves.items()}
+
+
+def _for_the_worker(value: np.ndarray | pd.DataFrame) -> np.ndarray | tuple[np.ndarray, list[str]]:
+    if isinstance(value, pd.DataFrame):
+        return value.to_numpy(dtype=float, na_value=np.nan), list(map(str, value.columns))
+    return value
 
 
 def _listen(stream: IO[bytes], replies: queue.Queue[Any]) -> None:
@@ -129,7 +132,7 @@ def _unpack(
     column_labels: list[str],
 ) -> Answer:
     def parts(joined: str) -> tuple[str, ...]:
-        return tuple(joined.split("\x1f")[1:])
+        return tuple(joined.split(_BEFORE_EACH_TEXT)[1:])
 
     leaves, start = {}, 0
     for k, path in enumerate(paths):

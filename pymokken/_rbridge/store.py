@@ -21,8 +21,11 @@ from .._input.limits import require_memory
 from .._result import plain
 from .answers import Answer, Leaf
 
-FORMAT, VERSION = "pymokken-r-answers", 1
-_CHUNK = 1 << 24
+FORMAT = "pymokken-r-answers"
+VERSION = 1
+_CHUNK = 2**24  # bytes read at a time
+_MEMORY_PER_BYTE = 12  # what a byte of JSON takes once it is parsed
+_GZIP_START = b"\x1f\x8b"
 
 
 class Recorded(NamedTuple):
@@ -51,15 +54,19 @@ def save(recording: Recording, path: Path) -> None:
         },
     }
     content = json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
-    write_whole(path, gzip.compress(content, mtime=0) if path.suffix == ".gz" else content)
+    if path.suffix == ".gz":
+        content = gzip.compress(content, mtime=0)
+    write_whole(path, content)
 
 
 def _encoded(leaf: Leaf) -> dict[str, Any]:
-    kind = "text" if leaf.values.dtype.kind == "U" else "numbers"
-    labels = {
-        key: value for key, value in (("rows", leaf.rows), ("columns", leaf.columns)) if value
-    }
-    return {"shape": leaf.values.shape, kind: plain(leaf.values.ravel()), **labels}
+    kind = "text" if leaf.is_text else "numbers"
+    encoded = {"shape": leaf.values.shape, kind: plain(leaf.values.ravel())}
+    if leaf.rows:
+        encoded["rows"] = leaf.rows
+    if leaf.columns:
+        encoded["columns"] = leaf.columns
+    return encoded
 
 
 def load(path: Path) -> Recording:
@@ -72,16 +79,7 @@ def load(path: Path) -> Recording:
                 f"{path} has format version {document['version']!r:.20}, and this pymokken reads "
                 f"version {VERSION}. Upgrade pymokken, or save the answers again."
             )
-        answers = {
-            name: Recorded(
-                str(entry["fingerprint"]),
-                Answer(
-                    {where: _decoded(leaf) for where, leaf in entry["parts"].items()},
-                    None if entry["error"] is None else str(entry["error"]),
-                ),
-            )
-            for name, entry in document["answers"].items()
-        }
+        answers = {name: _recorded(entry) for name, entry in document["answers"].items()}
         return Recording({key: str(document["versions"][key]) for key in ("R", "mokken")}, answers)
     except MokkenError:
         raise
@@ -106,15 +104,20 @@ def load(path: Path) -> Recording:
 
 def _content(path: Path) -> bytes:
     with path.open("rb") as file:
-        zipped = file.read(2) == b"\x1f\x8b"
+        zipped = file.read(len(_GZIP_START)) == _GZIP_START
     chunks: list[bytes] = []
     with gzip.open(path) if zipped else path.open("rb") as stream:
         while chunk := stream.read(_CHUNK):
+            needed = _MEMORY_PER_BYTE * _CHUNK * len(chunks)
+            require_memory(needed, f"Reading {path.name}", "Save fewer calls")
             chunks.append(chunk)
-            require_memory(
-                12 * _CHUNK * (len(chunks) - 1), f"Reading {path.name}", "Save fewer calls"
-            )
     return b"".join(chunks)
+
+
+def _recorded(entry: dict[str, Any]) -> Recorded:
+    leaves = {where: _decoded(leaf) for where, leaf in entry["parts"].items()}
+    error = None if entry["error"] is None else str(entry["error"])
+    return Recorded(str(entry["fingerprint"]), Answer(leaves, error))
 
 
 def _decoded(leaf: dict[str, Any]) -> Leaf:
@@ -122,6 +125,9 @@ def _decoded(leaf: dict[str, Any]) -> Leaf:
         values = np.array(leaf["text"], dtype=str)
     else:
         values = np.array([np.nan if v is None else float(v) for v in leaf["numbers"]])
-    rows, columns = leaf["shape"]
-    labels = (tuple(map(str, leaf.get(key, ()))) for key in ("rows", "columns"))
-    return Leaf(values.reshape(rows, columns), *labels)
+    n_rows, n_columns = leaf["shape"]
+    return Leaf(
+        values.reshape(n_rows, n_columns),
+        rows=tuple(map(str, leaf.get("rows", ()))),
+        columns=tuple(map(str, leaf.get("columns", ()))),
+    )

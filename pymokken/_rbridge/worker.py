@@ -39,9 +39,8 @@ def _start() -> tuple[Any, Any]:
         source = (resources.files(__package__) / "bridge.R").read_text(encoding="utf-8")
         base = rinterface.baseenv
         base["eval"](base["parse"](text=source), bridge)
-        has_mokken = rinterface.evalr("suppressMessages(requireNamespace('mokken', quietly=TRUE))")[
-            0
-        ]
+        loaded = rinterface.evalr("suppressMessages(requireNamespace('mokken', quietly=TRUE))")
+        has_mokken = loaded[0]
     except Exception as error:
         raise _Missing(
             f"rpy2 {version} does not load with this R ({str(error).strip()[:200]}). Recent "
@@ -56,9 +55,10 @@ def _to_r(rinterface: Any, value: Any) -> Any:
     """A matrix, given as (values, column labels), or a vector of numbers or text."""
     values, labels = value if isinstance(value, tuple) else (value, None)
     flat = values.ravel(order="F").tolist()
-    vector = (rinterface.StrSexpVector if values.dtype.kind == "U" else rinterface.FloatSexpVector)(
-        flat
-    )
+    if values.dtype.kind == "U":
+        vector = rinterface.StrSexpVector(flat)
+    else:
+        vector = rinterface.FloatSexpVector(flat)
     if values.ndim == 1:
         return vector
     matrix = rinterface.baseenv["matrix"](vector, nrow=len(values))
@@ -72,14 +72,15 @@ def _evaluate(rinterface: Any, bridge: Any, code: str, variables: dict[str, Any]
     result = bridge["run"](code, rinterface.baseenv["list"](**converted))
     if isinstance(result, rinterface.StrSexpVector):
         return result[0]
-    return [
-        np.array(part.memoryview())
-        if isinstance(part, rinterface.FloatSexpVector) and len(part)
-        else []
-        if part is rinterface.NULL
-        else list(part)
-        for part in result
-    ]
+    return [_from_r(rinterface, part) for part in result]
+
+
+def _from_r(rinterface: Any, vector: Any) -> np.ndarray | list[Any]:
+    if vector is rinterface.NULL:
+        return []
+    if isinstance(vector, rinterface.FloatSexpVector) and len(vector):
+        return np.array(vector.memoryview())
+    return list(vector)
 
 
 def main() -> None:
