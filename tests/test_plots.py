@@ -1,5 +1,8 @@
 """The plotted numbers, recomputed from the raw scores, and the legibility of the layout."""
 
+import subprocess
+import sys
+import textwrap
 from itertools import combinations
 
 import numpy as np
@@ -103,3 +106,37 @@ def test_40_long_names_do_not_overlap():
     assert len({axes.get_title() for axes in figure.axes}) == 40
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in (box.min, box.max))
+
+
+def test_curves_are_named_by_item_and_step():
+    def names(axes):
+        return [line.get_label() for line in axes.lines], {tag.get_text() for tag in axes.texts}
+
+    plus, minus = mk.check_pmatrix(X).plot("b").axes
+    assert (plus.get_title(), minus.get_title()) == ("P(++): b", "P(--): b")
+    assert names(plus) == (["b >= 1", "b >= 2", "b >= 3"], {"≥1", "≥2", "≥3"})
+    assert names(minus) == (["b < 1", "b < 2", "b < 3"], {"<1", "<2", "<3"})
+
+
+def test_pairs_by_number_or_by_items():
+    result = mk.check_restscore(X)
+    figure = result.plot([5, ("c", "b"), (2, 3), "b c"])
+    assert [axes.get_title() for axes in figure.axes] == ["b (solid)\nc (dashed)"] * 4
+    with pytest.raises(mk.MokkenError, match="two different items"):
+        result.plot([("a", "b", "c")])
+
+
+def test_clusters_of_items_come_before_the_items():
+    result = mk.check_iio(X, item_selection=False, fixed_item_order=[1, 1, 2, 2, 3], corrected=True)
+    levels = [axes.get_title().partition(":")[0] for axes in result.plot().axes]
+    assert levels == ["Clusters"] * 3 + ["Items"] * 10
+
+
+def test_matplotlib_is_imported_only_to_draw():
+    code = textwrap.dedent("""
+        import sys, pymokken as mk
+        for check in mk.check_monotonicity, mk.check_restscore, mk.check_pmatrix, mk.check_iio:
+            repr(check(mk.data("lsat7")))
+        assert "matplotlib" not in sys.modules
+    """)
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,14 +22,18 @@ from ._labels import step_names, table
 T = TypeVar("T")
 VIOLATION_COLUMNS = ("#ac", "#vi", "#vi/#ac", "maxvi", "sum", "sum/#ac")
 Z_COLUMNS = ("zmax", "#zsig")
+# A table or, with two levels, a mapping of two. The Any spares users a test for which it is,
+# while their checker still holds what they do to what a table allows.
+TableOrTwo: TypeAlias = pd.DataFrame | Any
 
 
-def checked_minsize(minsize: Any, n: int, groups: int = 1) -> int:
+def checked_minsize(minsize: int | None, n: int, groups: int = 1) -> int:
     """The smallest group size, which must allow ``groups`` groups among ``n`` people."""
     size = default_minsize(n) if minsize is None else whole(minsize, "minsize")
     if size * groups > n:
+        source = " by default" if minsize is None else ""
         raise MokkenError(
-            f"minsize is {size}{' by default' if minsize is None else ''}, and {n} people cannot "
+            f"minsize is {size}{source}, and {n} people cannot "
             f"fill {groups} rest-score group(s) of that size. Pass minsize={n // groups} or less; "
             f"minsize={max(n // 3, 1)} allows up to three groups."
         )
@@ -58,12 +62,15 @@ def item_summary(
     columns = [entering if rounded else Hi, *tally.columns()]
     names = ("ItemH", *VIOLATION_COLUMNS, *statistic)
     if rounded:
-        columns = [
-            r_round(values, 4 if name == "sum/#ac" else 2) if values.dtype.kind == "f" else values
-            for name, values in zip(names, columns, strict=True)
-        ]
+        columns = [_rounded(values, name) for name, values in zip(names, columns, strict=True)]
     whole_crit = crit.astype(np.int64) if np.isfinite(crit).all() else crit
     return table([*columns, whole_crit], (*names, "crit"), labels)
+
+
+def _rounded(values: np.ndarray, column: str) -> np.ndarray:
+    if values.dtype.kind != "f":
+        return values
+    return r_round(values, 4 if column == "sum/#ac" else 2)
 
 
 def require_pair_tables(sample: Sample, minsize: int) -> None:

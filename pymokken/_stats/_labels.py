@@ -27,7 +27,7 @@ def by_scale(scales: pd.Series) -> np.ndarray:
 
 
 def pair_names(labels: Sequence[str]) -> list[str]:
-    """ "a b" for every pair, in R's order: (1,2), (1,3), ..., (2,3), ..."""
+    """A name such as "a b" for every pair, in R's order: (1,2), (1,3), ..., (2,3), ..."""
     return [f"{a} {b}" for a, b in combinations(labels, 2)]
 
 

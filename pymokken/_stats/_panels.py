@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .restscore import RestscoreResult
 
 # Pairs by their number from 1, as in R, or each as two items.
-ItemPairs: TypeAlias = int | str | Sequence[int | str | Sequence[int | str]] | np.ndarray
+ItemPairs: TypeAlias = int | str | Iterable[int | str | Sequence[int | str]]
 
 _REST = "Rest-score group"
 _PASSING = "Proportion passing the step"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,10 @@ from .._core.violations import Tally
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import checked_scores
+from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
-from ._checks import VIOLATION_COLUMNS, checked_minsize, item_summary, with_total
+from ._checks import VIOLATION_COLUMNS, TableOrTwo, checked_minsize, item_summary, with_total
 from ._labels import by_item, step_names, table
 from ._pairs import require_pair_memory
 from ._panels import monotonicity_panels
@@ -63,7 +64,7 @@ class MonotonicityResult(SampleResult):
     m: int
     minvi: float
     minsize: int
-    Level_2: MonotonicityResult | None = None
+    Level_2: MonotonicityResult | MaybeNone = None
     _gap: int = 1
     _groups: Groups
     _tally: Tally
@@ -125,10 +126,15 @@ class MonotonicityResult(SampleResult):
             settings=f"Minsize = {self.minsize} Minvi = {self.minvi:.15g}",
         )
 
-    def summary(self, rounded: bool = True) -> Any:
-        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is.
+    def summary(self, rounded: bool = True) -> TableOrTwo:
+        """R's table of violations per item, with the columns that `check_monotonicity` explains.
 
         Two-level data give a mapping with the tables "Level.1" and "Level.2".
+
+        Parameters
+        ----------
+        rounded : bool
+            Whether to round as R does. ``crit`` is a whole number either way.
         """
         if self.Level_2 is not None:
             levels = {"Level.1": self.Level_1, "Level.2": self.Level_2}
@@ -145,7 +151,7 @@ class MonotonicityResult(SampleResult):
     def plot(
         self,
         items: arg.Items | None = None,
-        curves: str = "both",
+        curves: Literal["both", "ISRF", "IRF"] = "both",
         ci: bool = True,
         alpha: float = 0.05,
         color: Colors = "black",
@@ -154,10 +160,26 @@ class MonotonicityResult(SampleResult):
         *,
         page: int | None = None,
     ) -> Figure:
-        """Plot each item's step response functions ("ISRF"), its mean score ("IRF"), or both.
+        """Plot each item's scores against the rest-score groups. The curves should not fall.
 
-        The bands have level 1 - ``alpha``, and ``transparancy`` (R's spelling) is their opacity
-        from 0 to 255. ``ask`` has no effect. A figure holds 120 panels; ``page`` picks later ones.
+        Parameters
+        ----------
+        items : item or list of items, optional
+            By label or by number from 1. By default all.
+        curves : {"both", "ISRF", "IRF"}
+            The item's step response functions ("ISRF"), its mean score ("IRF"), or both.
+        ci : bool
+            Whether to draw confidence bands.
+        alpha : float
+            The bands have level 1 - ``alpha``.
+        color : colour
+            Any Matplotlib colour.
+        transparancy : float
+            The bands' opacity, from 0 to 255. The name is R's.
+        ask : bool
+            Has no effect.
+        page : int, optional
+            Which page to draw, from 1. A page holds 120 panels.
         """
         from .._plots.grid import draw
 
@@ -169,14 +191,14 @@ class MonotonicityResult(SampleResult):
 
 
 def check_monotonicity(
-    X: Any,
+    X: TableLike,
     minvi: float = 0.03,
     minsize: int | None = None,
-    level_two_var: Any = None,
+    level_two_var: Grouping | None = None,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
 ) -> MonotonicityResult:
-    """Check that passing an item step never becomes less likely as the rest score rises.
+    r"""Check that passing an item step never becomes less likely as the rest score rises.
 
     People are grouped by their sum score on the other items. Each drop of more than ``minvi``
     in the proportion that passes a step, between any two groups, is a violation and gets a z
@@ -201,9 +223,48 @@ def check_monotonicity(
     -------
     MonotonicityResult
 
+    See Also
+    --------
+    check_restscore, check_pmatrix : Whether the step response functions intersect.
+    check_iio : Whether the items have the same order for everyone.
+    coefH : The items' scalability.
+
+    Notes
+    -----
+    Adjacent rest scores are joined, from the lowest up, until each group has ``minsize`` people.
+    Let :math:`a_g` people in group :math:`g` pass a step and :math:`b_g` fail it, and let
+    :math:`p_g = a_g / (a_g + b_g)`. Groups :math:`g < h` give a violation of size
+    :math:`p_g - p_h` if that exceeds ``minvi``. It is significant if
+
+    .. math::
+
+        z = \frac{2 \left| \sqrt{(a_h + 1)(b_g + 1)} - \sqrt{a_g b_h} \right|}
+                 {\sqrt{a_g + b_g + a_h + b_h - 1}}
+
+    exceeds 1.6449, a one-sided test at 5%. For each item the summary has its scalability
+    :math:`H_i` (``ItemH``), the number :math:`A` of comparisons with :math:`p_g > 0` and
+    :math:`p_h < 1` (``#ac``), the number :math:`V` of violations (``#vi``), the largest :math:`M`
+    (``maxvi``), their sum :math:`S` (``sum``), the largest :math:`z` (``zmax``) and the number
+    :math:`Q` of significant ones (``#zsig``). These combine into
+
+    .. math::
+
+        \mathrm{crit} = \left\lfloor 50 (0.3 - H_i) + \sqrt{V} + 100 \frac{V}{A} + 100 M
+            + 10 \sqrt{S} + 1000 \frac{S}{A} + 5 z_{\max} + 10 \sqrt{Q} + 100 \frac{Q}{A}
+            \right\rfloor,
+
+    which is set to 0 if it is negative or the item has no violations.
+
     References
     ----------
-    Molenaar & Sijtsma (2000); two levels: Koopman, Zijlstra & Van der Ark (2023).
+    Junker, B. W., & Sijtsma, K. (2000). Latent and manifest monotonicity in item response models.
+    *Applied Psychological Measurement, 24*, 65-81. https://doi.org/10.1177/01466216000241004
+
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2023). Evaluating model fit in two-level
+    Mokken scale analysis. *Psych, 5*, 847-865. https://doi.org/10.3390/psych5030056
+
+    Molenaar, I. W., & Sijtsma, K. (2000). *User's manual MSP5 for Windows* [Software manual]. IEC
+    ProGAMMA.
 
     Examples
     --------

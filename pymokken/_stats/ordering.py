@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,13 @@ from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
 from .._input.groupings import level_name
 from .._input.scores import Scores, checked_scores
+from .._input.types import Grouping, Missing, TableLike, VectorLike
 from ._checks import checked_minsize, require_pair_tables
 from ._labels import by_item
 from .multilevel import two_level_Hi
 from .ordering_result import OrderingResult
+
+_DEFAULT_MINVI = 0.03
 
 
 @dataclass(frozen=True)
@@ -32,20 +35,20 @@ class _Settings:
 
 
 def check_iio(
-    X: Any,
-    method: str = "MIIO",
+    X: TableLike,
+    method: Literal["MIIO", "MSCPM", "IT"] = "MIIO",
     minvi: float | None = None,
     minsize: int | None = None,
     alpha: float = 0.05,
     item_selection: bool = True,
     verbose: bool = False,
-    fixed_item_order: Any = None,
-    level_two_var: Any = None,
+    fixed_item_order: VectorLike | None = None,
+    level_two_var: Grouping | None = None,
     *,
-    missing: str = "error",
+    missing: Missing = "error",
     corrected: bool | None = None,
 ) -> OrderingResult:
-    """Check that the items have the same order of difficulty for everyone.
+    r"""Check that the items have the same order of difficulty for everyone.
 
     Each pair of items is compared within rest-score groups. Then the item with the most
     significant violations is removed until none is left, and HT tells how accurately the
@@ -86,17 +89,63 @@ def check_iio(
     -------
     OrderingResult
 
+    See Also
+    --------
+    check_restscore : The order of the items' steps, and the formula of the z test.
+    check_monotonicity : How the groups are formed, and the formula of ``crit``.
+
+    Notes
+    -----
+    Let item :math:`i` come before item :math:`j`: it has the higher mean, unless
+    ``fixed_item_order`` is given. People are grouped by their sum score on the other items. Group
+    :math:`g` has a violation where one of these differences exceeds ``minvi``:
+
+    .. math::
+
+        \begin{aligned}
+        \text{MIIO:} \quad & E(X_j \mid g) - E(X_i \mid g), \\
+        \text{MSCPM:} \quad & P(X_j \ge s \mid g) - P(X_i \ge s \mid g)
+            && \text{for each step } s, \\
+        \text{IT:} \quad & P(X_i = u, X_j = v \mid g) - P(X_i = v, X_j = u \mid g)
+            && \text{for each } u < v.
+        \end{aligned}
+
+    MIIO uses a one-sided paired t test. MSCPM, and MIIO for items with two scores, use a one-sided
+    z test, and IT uses McNemar's chi-square test. As in R, ``crit`` takes that statistic for
+    :math:`z`, uses :math:`H_i` rounded to three decimals, and can be negative.
+
+    HT is the scalability of the transposed data. With :math:`x_p` the scores of person :math:`p`
+    on the remaining items,
+
+    .. math::
+
+        H^T = \frac{\sum_{p < q} \operatorname{Cov}(x_p, x_q)}
+                   {\sum_{p < q} \operatorname{Cov}_{\max}(x_p, x_q)},
+
+    where the maximum is the covariance after sorting both people's scores.
+
     References
     ----------
-    Ligtvoet, Van der Ark, Te Marvelde & Sijtsma (2010); Ligtvoet, Van der Ark, Bergsma & Sijtsma
-    (2011); clustered items: Koopman & Braeken (2024).
+    Koopman, L., & Braeken, J. (2024). *Investigating the ordering structure of clustered items
+    using nonparametric item response theory* [Manuscript].
+
+    Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2023). Evaluating model fit in two-level
+    Mokken scale analysis. *Psych, 5*, 847-865. https://doi.org/10.3390/psych5030056
+
+    Ligtvoet, R., Van der Ark, L. A., Bergsma, W. P., & Sijtsma, K. (2011). Polytomous latent scales
+    for the investigation of the ordering of items. *Psychometrika, 76*, 200-216.
+    https://doi.org/10.1007/s11336-010-9199-8
+
+    Ligtvoet, R., Van der Ark, L. A., Te Marvelde, J. M., & Sijtsma, K. (2010). Investigating an
+    invariant item ordering for polytomously scored items. *Educational and Psychological
+    Measurement, 70*, 578-595. https://doi.org/10.1177/0013164409355697
 
     Examples
     --------
     >>> round(mk.check_iio(mk.data("lsat7")).HT, 3)
     0.139
     """
-    method, select = _method(method), arg.flag(item_selection, "item_selection")
+    name, select = _method(method), arg.flag(item_selection, "item_selection")
     scores = checked_scores(
         X, missing, min_items=3, level_two_var=level_two_var, keep_singletons=True
     )
@@ -104,12 +153,14 @@ def check_iio(
     sample = scores.sample
     order, places = _item_order(scores, fixed_item_order)
     # R settles the default before clustered items change the method, but after two levels do.
-    default_minvi = sample.m * 0.03 if method == "MIIO" or level_two_var is not None else 0.03
-    if method != "MIIO" and (places is not None or level_two_var is not None):
-        warn(f"method was changed from {method!r} to 'MIIO', the only one for clusters.")
-        method = "MIIO"
+    default_minvi = _DEFAULT_MINVI
+    if name == "MIIO" or level_two_var is not None:
+        default_minvi = sample.m * _DEFAULT_MINVI
+    if name != "MIIO" and (places is not None or level_two_var is not None):
+        warn(f"method was changed from {name!r} to 'MIIO', the only one for clusters.")
+        name = "MIIO"
     settings = _Settings(
-        method,
+        name,
         default_minvi if minvi is None else arg.number(minvi, "minvi", 0),
         checked_minsize(minsize, sample.n),
         arg.probability(alpha, "alpha"),
@@ -124,7 +175,7 @@ def check_iio(
             warn("item_selection was switched off: it is not available for clustered items.")
         result = _clustered_items(scores, places, settings)
     else:
-        result = _result(scores, _item_checks(scores, settings), method, select)
+        result = _result(scores, _item_checks(scores, settings), name, select)
         if level_two_var is not None:
             result = replace(result, Level_2=_level_two(scores, result, settings))
     if arg.flag(verbose, "verbose"):
@@ -132,15 +183,19 @@ def check_iio(
     return result
 
 
-def _method(method: Any) -> str:
+def _method(method: str) -> str:
+    """The method's full name. As in R, its first letters will do."""
     text = method.upper() if isinstance(method, str) else ""
-    for starts, name in (("I", "IT"), (("MS", "C"), "MSCPM"), ("M", "MIIO")):
-        if text.startswith(starts):
-            return name
+    if text.startswith("I"):
+        return "IT"
+    if text.startswith(("MS", "C")):
+        return "MSCPM"
+    if text.startswith("M"):
+        return "MIIO"
     return arg.choice(method, "method", ("MIIO", "MSCPM", "IT"))
 
 
-def _item_order(scores: Scores, fixed: Any) -> tuple[np.ndarray, np.ndarray | None]:
+def _item_order(scores: Scores, fixed: VectorLike | None) -> tuple[np.ndarray, np.ndarray | None]:
     """The items from easy to hard and, if some share a place, their places in that order."""
     sums = scores.sample.passed.sum(axis=1)
     if fixed is None:
@@ -167,13 +222,16 @@ def _item_order(scores: Scores, fixed: Any) -> tuple[np.ndarray, np.ndarray | No
 
 
 def _item_checks(scores: Scores, s: _Settings) -> core.PairChecks:
-    def run(corrected: bool) -> core.PairChecks:
-        return core.item_checks(scores.sample, s.method, s.minsize, s.minvi, s.alpha, corrected)
-
-    found = run(bool(s.corrected))
+    corrected = bool(s.corrected)
+    found = core.item_checks(scores.sample, s.method, s.minsize, s.minvi, s.alpha, corrected)
     if s.method == "MSCPM" and s.corrected is None and found.tally.count.any():
         warn_r_defect("R's z test for MSCPM counts the wrong cells, which inflates z")
     return found
+
+
+def _single_step(conflicts: np.ndarray) -> np.ndarray:
+    """Each item's number of conflicts, as the only step of a selection that removes nothing."""
+    return conflicts.sum(axis=1, keepdims=True).astype(float)
 
 
 def _steps_table(steps: np.ndarray, index: pd.Index) -> pd.DataFrame:
@@ -185,11 +243,10 @@ def _steps_table(steps: np.ndarray, index: pd.Index) -> pd.DataFrame:
 def _result(scores: Scores, found: core.PairChecks, method: str, select: bool) -> OrderingResult:
     sample, index = scores.sample, pd.Index(scores.labels)
     pairs, conflicts = moments(sample), found.conflicts(sample.n_items)
-    removed, steps = (
-        core.backward_selection(conflicts, pairs)
-        if select
-        else ([], conflicts.sum(1)[:, None] * 1.0)
-    )
+    if select:
+        removed, steps = core.backward_selection(conflicts, pairs)
+    else:
+        removed, steps = [], _single_step(conflicts)
     return OrderingResult(
         **scores.rows,
         violations=_steps_table(steps, index),
@@ -209,7 +266,7 @@ def _level_two(scores: Scores, first: OrderingResult, s: _Settings) -> OrderingR
     found = core.level_two_checks(sample, first._checks.groups, s.minvi, s.alpha)
     return replace(
         first,
-        violations=_steps_table(found.conflicts(sample.n_items).sum(1)[:, None] * 1.0, index),
+        violations=_steps_table(_single_step(found.conflicts(sample.n_items)), index),
         Hi=by_item(between, index, "Hi"),
         HT=HT(sample.cluster_sums(sample.x) / sample.clusters),
         _checks=found,
@@ -241,11 +298,13 @@ def _clustered_items(scores: Scores, places: np.ndarray, s: _Settings) -> Orderi
     index = pd.Index([level_name(level) for level in levels])
     columns = ["WICOvi", "MaxDcWICOvi", "IIOtotalvi", "SICOviItems", "SICOviClus", "MaxDcSICOvi"]
     between = _HTB(sample.x, cluster, s.corrected)
+    three = pd.Series({"HT": items.HT, "HTB": between, "HTB/HT": ratio(between, items.HT)})
+    # As in R, the clusters' Hi is 0, and their HT is three numbers.
     clusters = replace(
         items,
         violations=pd.DataFrame(rows, index=index, columns=columns),
-        Hi=0.0,
-        HT=pd.Series({"HT": items.HT, "HTB": between, "HTB/HT": ratio(between, items.HT)}),
+        Hi=0.0,  # type: ignore[arg-type]
+        HT=three,  # type: ignore[arg-type]
         item_mean=by_item(np.bincount(cluster, items.item_mean) / sizes, index, "mean"),
         _checks=of_clusters,
         _always_t=True,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.ordering import PairChecks
+from .._input.types import MaybeNone
 from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from . import _checks as checks
@@ -18,6 +19,12 @@ from ._panels import ItemPairs, ordering_panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    class _OneOrThree(float):
+        """For a checker only: HT, or with clustered items a Series of HT, HTB and their ratio."""
+
+        def __getitem__(self, name: str) -> float: ...
+
 
 _T_COLUMNS = ("tmax", "#tsig")
 
@@ -37,9 +44,9 @@ class OrderingSummary(Result):
     """
 
     method: str
-    item_summary: Any
-    backward_selection: Any
-    HT: Any
+    item_summary: checks.TableOrTwo
+    backward_selection: checks.TableOrTwo
+    HT: _OneOrThree | Any
 
 
 class OrderingResult(SampleResult):
@@ -69,13 +76,13 @@ class OrderingResult(SampleResult):
 
     violations: pd.DataFrame
     items_removed: pd.Series
-    Hi: Any
-    HT: Any
+    Hi: pd.Series
+    HT: float
     method: str
     item_mean: pd.Series
     m: int
-    Level_2: OrderingResult | None = None
-    Clusters: OrderingResult | None = None
+    Level_2: OrderingResult | MaybeNone = None
+    Clusters: _ClusterResult | MaybeNone = None
     _checks: PairChecks
     _gap: int = 1
     _always_t: bool = False
@@ -96,9 +103,12 @@ class OrderingResult(SampleResult):
     def _statistic(self) -> tuple[str, str]:
         if self.method == "IT":
             return "xmax", "#xsig"
-        return _T_COLUMNS if self.method == "MIIO" and self.m > 1 else checks.Z_COLUMNS
+        if self.method == "MIIO" and self.m > 1:
+            return _T_COLUMNS
+        return checks.Z_COLUMNS
 
     def _group_moments(self, k: int) -> np.ndarray:
+        """For each group of pair ``k``: its size, both means and both standard deviations."""
         return self._checks.groups.of(k)[:, -5:]
 
     def _pair(self, k: int, i: int, j: int) -> checks.PairEntry:
@@ -132,9 +142,15 @@ class OrderingResult(SampleResult):
         )
 
     def summary(self, rounded: bool = True) -> OrderingSummary:
-        """R's four fields. ``crit`` is a whole number whatever ``rounded`` is."""
+        """The violations per item, the steps of the selection, and HT.
+
+        Parameters
+        ----------
+        rounded : bool
+            Whether to round as R does. ``crit`` is a whole number either way.
+        """
         labels = list(self.item_mean.index)
-        items: Any = checks.item_summary(
+        items = checks.item_summary(
             self._checks.tally.combined().by_item(len(labels)),
             np.broadcast_to(self.Hi, len(labels)),
             labels,
@@ -142,14 +158,23 @@ class OrderingResult(SampleResult):
             crit_digits=3,
             statistic=self._statistic(),
         )
-        steps: Any = self.violations
-        if second := self.Level_2 or self.Clusters:
-            own, other = ("Level.1", "Level.2") if self.Level_2 else ("Items", "Clusters")
-            items = Named({own: items, other: second.summary(rounded).item_summary})
-            steps = Named({own: steps, other: second.violations})
-        HT = (self.Clusters or self).HT
+        HT: Any
+        if self.Level_2 is not None:
+            own, other, second, HT = "Level.1", "Level.2", self.Level_2, self.HT
+        elif self.Clusters is not None:
+            own, other, second, HT = "Items", "Clusters", self.Clusters, self.Clusters.HT
+        else:
+            return OrderingSummary(
+                method=self.method,
+                item_summary=items,
+                backward_selection=self.violations,
+                HT=self.HT,
+            )
         return OrderingSummary(
-            method=self.method, item_summary=items, backward_selection=steps, HT=HT
+            method=self.method,
+            item_summary=Named({own: items, other: second.summary(rounded).item_summary}),
+            backward_selection=Named({own: self.violations, other: second.violations}),
+            HT=HT,
         )
 
     def plot(
@@ -163,9 +188,16 @@ class OrderingResult(SampleResult):
         *,
         page: int | None = None,
     ) -> Figure:
-        """Plot the mean scores of pairs, given by number from 1 or as ``("a", "b")``.
+        """Plot the mean scores of pairs of items by rest-score group. They should not cross.
 
-        The other arguments are those of `MonotonicityResult.plot`.
+        Parameters
+        ----------
+        item_pairs : pair or list of pairs, optional
+            Each as ``("a", "b")`` or by its number from 1. By default all.
+        color : colour or pair of colours
+            The Matplotlib colours of the first and the second item.
+        ci, alpha, transparancy, ask, page
+            As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
@@ -173,3 +205,12 @@ class OrderingResult(SampleResult):
 
     def _sections(self) -> list[Section]:
         return [self._heading("Invariant item ordering"), *self.summary()._sections()]
+
+
+if TYPE_CHECKING:
+
+    class _ClusterResult(OrderingResult):
+        """For a checker only: the two fields that differ in the result for clusters of items."""
+
+        Hi: float  # type: ignore[assignment]
+        HT: pd.Series  # type: ignore[assignment]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from .._core.violations import CRITICAL_Z, Tally
 from .._input import arguments as arg
 from .._input.limits import require_few
 from .._input.scores import checked_scores
+from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from ._checks import item_summary
@@ -68,8 +70,13 @@ class PMatrixTables(Result):
 
         def build(plus: bool, row: int) -> pd.DataFrame:
             _, a, b, size, z = matrices.violations(plus, slice(row, row + 1), self._minvi)
-            values = np.full((len(matrices.order),) * 2, 0.0 if sizes else np.nan)
-            values[a, b] = values[b, a] = size if sizes else np.where(z < CRITICAL_Z, np.nan, z)
+            shape = (len(matrices.order), len(matrices.order))
+            if sizes:
+                values = np.zeros(shape)
+                values[a, b] = values[b, a] = size
+            else:
+                values = np.full(shape, np.nan)
+                values[a, b] = values[b, a] = np.where(z < CRITICAL_Z, np.nan, z)
             return by_pair(values, _headings(matrices, plus))
 
         names = {True: _step_labels(matrices, ">="), False: list(_headings(matrices, False))}
@@ -109,7 +116,13 @@ class PMatrixResult(SampleResult):
     _tally: Tally
 
     def summary(self, rounded: bool = True) -> pd.DataFrame:
-        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is."""
+        """R's table of violations per item, with the columns that `check_monotonicity` explains.
+
+        Parameters
+        ----------
+        rounded : bool
+            Whether to round as R does. ``crit`` is a whole number either way.
+        """
         return item_summary(
             self._tally, self.Hi.to_numpy(), self.I_labels, rounded=rounded, crit_digits=2
         )
@@ -117,7 +130,7 @@ class PMatrixResult(SampleResult):
     def plot(
         self,
         items: arg.Items | None = None,
-        pmatrix: str = "both",
+        pmatrix: Literal["both", "ppp", "pmm"] = "both",
         ci: bool = True,
         alpha: float = 0.05,
         color: Colors = "black",
@@ -126,9 +139,16 @@ class PMatrixResult(SampleResult):
         *,
         page: int | None = None,
     ) -> Figure:
-        """Plot each item's rows of P(++) ("ppp"), which should rise, of P(--) ("pmm"), or both.
+        """Plot each item's rows of the P matrices.
 
-        The other arguments are those of `MonotonicityResult.plot`.
+        Parameters
+        ----------
+        items : item or list of items, optional
+            By label or by number from 1. By default all.
+        pmatrix : {"both", "ppp", "pmm"}
+            P(++) ("ppp"), whose rows should rise, P(--) ("pmm"), whose rows should fall, or both.
+        ci, alpha, color, transparancy, ask, page
+            As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
@@ -139,8 +159,10 @@ class PMatrixResult(SampleResult):
         return [self._heading(title), ("", self.summary())]
 
 
-def check_pmatrix(X: Any, minvi: float = 0.03, *, missing: str = "error") -> PMatrixResult:
-    """Check non-intersection in the matrices of joint proportions P(++) and P(--).
+def check_pmatrix(
+    X: TableLike, minvi: float = 0.03, *, missing: Missing = "error"
+) -> PMatrixResult:
+    r"""Check non-intersection in the matrices of joint proportions P(++) and P(--).
 
     With the steps ordered from hardest to easiest, the proportion who pass two steps must rise
     along every row, and the proportion who fail both must fall (Mokken, 1971).
@@ -158,6 +180,40 @@ def check_pmatrix(X: Any, minvi: float = 0.03, *, missing: str = "error") -> PMa
     -------
     PMatrixResult
 
+    See Also
+    --------
+    check_restscore : The same assumption, checked in rest-score groups.
+    p_matrices : The matrices alone.
+    check_monotonicity : The formula of ``crit``.
+
+    Notes
+    -----
+    Let :math:`Y_a` be 1 for those who pass step :math:`a`, and 0 for the others. Then
+
+    .. math::
+
+        P^{++}_{ra} = P(Y_r = 1, Y_a = 1), \qquad P^{--}_{ra} = P(Y_r = 0, Y_a = 0),
+
+    left empty for two steps of one item. If step :math:`a` is harder than step :math:`b`, row
+    :math:`r` has a violation where
+
+    .. math::
+
+        P^{++}_{ra} - P^{++}_{rb} > \mathrm{minvi} \quad \text{or} \quad
+        P^{--}_{rb} - P^{--}_{ra} > \mathrm{minvi}.
+
+    It counts for both :math:`a` and :math:`b`, which get the z test of `check_restscore` among
+    those who pass step :math:`r` (in :math:`P^{++}`) or fail it (in :math:`P^{--}`). As in R,
+    ``zmax`` is 0 unless a test is significant, and ``crit`` uses :math:`H_i` rounded to two
+    decimals and can be negative.
+
+    References
+    ----------
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
+    Molenaar, I. W., & Sijtsma, K. (2000). *User's manual MSP5 for Windows* [Software manual]. IEC
+    ProGAMMA.
+
     Examples
     --------
     >>> mk.check_pmatrix(mk.data("lsat7")).I_step
@@ -169,26 +225,30 @@ def check_pmatrix(X: Any, minvi: float = 0.03, *, missing: str = "error") -> PMa
     sample = scores.sample
     require_few(sample.n_items * sample.m, "item steps", "Checking the P matrices")
     matrices = StepMatrices(sample)
-    (plus, plus_sum), (minus, minus_sum) = (matrices.tally(sign, minvi) for sign in (True, False))
+    plus, plus_sum = matrices.tally(True, minvi)
+    minus, minus_sum = matrices.tally(False, minvi)
     both = Tally.concatenate([plus, minus]).map(lambda values: values.reshape(2, -1).T).combined()
     total = replace(both, active=plus.active, total=(plus_sum + minus_sum).astype(float))
     passing, failing = _headings(matrices, True), _headings(matrices, False)
 
-    def per_step(field: str) -> Named[pd.Series]:
-        parts = {"total": (total, passing), "Ppp": (plus, passing), "Pmm": (minus, failing)}
+    def per_step(column: Callable[[Tally], np.ndarray]) -> Named[pd.Series]:
         return Named(
-            {key: by_item(getattr(t, field), index, key) for key, (t, index) in parts.items()}
+            {
+                "total": by_item(column(total), passing, "total"),
+                "Ppp": by_item(column(plus), passing, "Ppp"),
+                "Pmm": by_item(column(minus), failing, "Pmm"),
+            }
         )
 
     tables = PMatrixTables(
         Ppp=by_pair(matrices.proportions(True), passing),
         Pmm=by_pair(matrices.proportions(False), failing),
         ac=int(plus.active[0]) * sample.m,
-        n_vi=per_step("count"),
-        max_vi=per_step("largest"),
-        sum_vi=per_step("total"),
-        n_z=per_step("significant"),
-        max_z=per_step("statistic"),
+        n_vi=per_step(lambda tally: tally.count),
+        max_vi=per_step(lambda tally: tally.largest),
+        sum_vi=per_step(lambda tally: tally.total),
+        n_z=per_step(lambda tally: tally.significant),
+        max_z=per_step(lambda tally: tally.statistic),
         _matrices=matrices,
         _minvi=minvi,
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from .._core.scalability import moments
 from .._core.violations import Tally
 from .._input import arguments as arg
 from .._input.scores import checked_scores
+from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
 from .._result import OnDemand, SampleResult, Section
 from . import _checks as checks
@@ -77,7 +78,13 @@ class RestscoreResult(SampleResult):
         )
 
     def summary(self, rounded: bool = True) -> pd.DataFrame:
-        """R's table of violations per item. ``crit`` is a whole number whatever ``rounded`` is."""
+        """R's table of violations per item, with the columns that `check_monotonicity` explains.
+
+        Parameters
+        ----------
+        rounded : bool
+            Whether to round as R does. ``crit`` is a whole number either way.
+        """
         tally = self._tally.by_item(len(self.I_labels))
         return checks.item_summary(
             tally, self.Hi.to_numpy(), self.I_labels, rounded=rounded, crit_digits=2
@@ -94,9 +101,16 @@ class RestscoreResult(SampleResult):
         *,
         page: int | None = None,
     ) -> Figure:
-        """Plot the step response functions of pairs, given by number from 1 or as ``("a", "b")``.
+        """Plot the step response functions of pairs of items. They should not cross.
 
-        The other arguments are those of `MonotonicityResult.plot`.
+        Parameters
+        ----------
+        item_pairs : pair or list of pairs, optional
+            Each as ``("a", "b")`` or by its number from 1. By default all.
+        color : colour or pair of colours
+            The Matplotlib colours of the first and the second item.
+        ci, alpha, transparancy, ask, page
+            As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
@@ -108,9 +122,9 @@ class RestscoreResult(SampleResult):
 
 
 def check_restscore(
-    X: Any, minvi: float = 0.03, minsize: int | None = None, *, missing: str = "error"
+    X: TableLike, minvi: float = 0.03, minsize: int | None = None, *, missing: Missing = "error"
 ) -> RestscoreResult:
-    """Check that the step response functions of different items do not intersect.
+    r"""Check that the step response functions of different items do not intersect.
 
     For each pair of items, people are grouped by their sum score on the others. Two steps violate
     the model in a group if their order there is the reverse of that in the whole sample, by more
@@ -128,6 +142,41 @@ def check_restscore(
     Returns
     -------
     RestscoreResult
+
+    See Also
+    --------
+    check_pmatrix : The same assumption, checked without groups.
+    check_iio : The order of whole items, rather than of their steps.
+    check_monotonicity : How the groups are formed, and the formula of ``crit``.
+
+    Notes
+    -----
+    Let step :math:`X_i \ge s` be easier than step :math:`X_j \ge t` in the whole sample. Group
+    :math:`g` has a violation if
+
+    .. math::
+
+        P(X_j \ge t \mid g) - P(X_i \ge s \mid g) > \mathrm{minvi}.
+
+    Of the :math:`n` people in the group who pass just one of the two steps, let :math:`k` be the
+    smaller part. A normal approximation to the sign test gives
+
+    .. math::
+
+        z = \left| \sqrt{2k + 2 + b} - \sqrt{2n - 2k + b} \right|, \qquad
+        b = \frac{(2k + 1 - n)^2 - 10n}{12n},
+
+    which is significant above 1.645. Each pair counts for both of its items. As in R, ``#ac``
+    counts one comparison fewer than there are groups for each pair of steps, and ``crit`` uses
+    :math:`H_i` rounded to two decimals and can be negative.
+
+    References
+    ----------
+    Molenaar, I. W., & Sijtsma, K. (2000). *User's manual MSP5 for Windows* [Software manual]. IEC
+    ProGAMMA.
+
+    Sijtsma, K., & Molenaar, I. W. (2002). *Introduction to nonparametric item response theory*.
+    Sage.
 
     Examples
     --------
