@@ -6,20 +6,23 @@ import dataclasses
 import html
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Generic, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 from typing_extensions import dataclass_transform
 
-from ._errors import MokkenError
 from ._input.groupings import level_name
 from ._input.table import make_unique
 
 T = TypeVar("T")
 Section: TypeAlias = tuple[str, pd.DataFrame | pd.Series | str]
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
+_NAMED = "Named"  # what a pickle calls a `Named`
+# A longer table is printed without its middle.
+_MOST_TEXT_ROWS, _SHORTENED_TEXT_ROWS, _MOST_HTML_ROWS = 250, 20, 60
+_MOST_COLUMNS = 24
 # From pandas 3 on a shallow copy is copied on write, so it protects the original at no cost.
 _DEEP_COPY = int(pd.__version__.split(".")[0]) < 3
 
@@ -42,8 +45,11 @@ class Result:
         dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         Result._classes[cls.__name__] = cls
 
-    def __getattribute__(self, name: str) -> Any:
-        return _guarded(object.__getattribute__(self, name))
+    # Hidden from type checkers, which would take it to mean that every attribute exists.
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name: str) -> Any:
+            return _guarded(object.__getattribute__(self, name))
 
     def keys(self) -> list[str]:
         """The names of the fields."""
@@ -78,20 +84,41 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
-        state = {f.name: self.__dict__[f.name] for f in fields}
-        return _restore, (_PICKLE_VERSION, type(self).__name__, state)
+        return _reduced(type(self).__name__, {f.name: self.__dict__[f.name] for f in fields})
 
 
-def _restore(version: int, name: str, state: dict[str, Any]) -> Result:
+def _reduced(name: str, state: dict[str, Any]) -> tuple[Any, ...]:
+    """What pickle stores: the call of `_restore` that brings a result back."""
+    from . import _stored
+
+    return _restore, (_PICKLE_VERSION, name, _stored.packed(state))
+
+
+def _restore(version: int, name: str, state: dict[str, Any]) -> Any:
     """Unpickle a result. Pickles name this function, so it must keep its name and module."""
-    if version > _PICKLE_VERSION:
-        raise MokkenError("This result was pickled by a newer pymokken. Upgrade to read it.")
-    if name not in Result._classes:
-        import pymokken
+    from . import _stored
 
-        for public in pymokken.__all__:
-            getattr(pymokken, public)
-    return Result._classes[name](**state)
+    if version > _PICKLE_VERSION:
+        raise _stored.too_new()
+    if version == 1:
+        # Pickle has revived the core objects with the attributes and caches of that time.
+        # Building them anew gives them today's.
+        state = _stored.packed(state)
+    if name == _NAMED:
+        return _stored.rebuilt(Named, state)
+    if name not in Result._classes:
+        _import_every_result()
+    if name not in Result._classes:
+        raise _stored.too_new()
+    return _stored.rebuilt(Result._classes[name], state)
+
+
+def _import_every_result() -> None:
+    """A result class is known once its module has run, and the public names lead to them all."""
+    import pymokken
+
+    for public in dir(pymokken):
+        getattr(pymokken, public)
 
 
 class SampleResult(Result):
@@ -148,6 +175,9 @@ class Named(Mapping[str, T]):
     def _repr_html_(self) -> str:
         return "".join(_section_html(*section) for section in sections_of("", self))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reduced(_NAMED, {"entries": self._entries})
+
 
 class OnDemand(Sequence[T], Generic[T]):
     """A long list of small tables, each built when asked for, by index from 0 or by label."""
@@ -164,7 +194,10 @@ class OnDemand(Sequence[T], Generic[T]):
             return [self._build(k) for k in range(len(self))[key]]
         if not isinstance(key, str | tuple):
             return self._build(range(len(self))[key])
-        for label in (key, key[::-1]) if isinstance(key, tuple) else (key,):
+        spellings = [key]
+        if isinstance(key, tuple):
+            spellings.append(key[::-1])  # a pair can be named in either order
+        for label in spellings:
             if label in self._labels:
                 return self._build(self._labels.index(label))
         raise KeyError(key)
@@ -203,9 +236,11 @@ def plain(value: Any) -> Any:
         return plain(value.tolist())
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [plain(entry) for entry in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
-    return None if value is pd.NA else value
+    if value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return None
+    if isinstance(value, float) and math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
+    return value
 
 
 def _keys(index: pd.Index) -> tuple[str, ...]:
@@ -228,7 +263,12 @@ def _shown(body: pd.DataFrame | pd.Series) -> pd.DataFrame:
 
 def section_text(title: str, body: pd.DataFrame | pd.Series | str) -> str:
     if not isinstance(body, str):
-        body = _shown(body).to_string(na_rep="", max_rows=250, min_rows=20, max_cols=24)
+        body = _shown(body).to_string(
+            na_rep="",
+            max_rows=_MOST_TEXT_ROWS,
+            min_rows=_SHORTENED_TEXT_ROWS,
+            max_cols=_MOST_COLUMNS,
+        )
     return f"{title}\n{body}" if title else body
 
 
@@ -236,4 +276,6 @@ def _section_html(title: str, body: pd.DataFrame | pd.Series | str) -> str:
     heading = f"<p><b>{html.escape(title)}</b></p>" if title else ""
     if isinstance(body, str):
         return f"{heading}<p style='white-space:pre-wrap'>{html.escape(body)}</p>"
-    return heading + _shown(body).to_html(na_rep="", max_rows=60, max_cols=24)
+    return heading + _shown(body).to_html(
+        na_rep="", max_rows=_MOST_HTML_ROWS, max_cols=_MOST_COLUMNS
+    )

@@ -1,12 +1,10 @@
 """What all results share."""
 
-import ast
 import dataclasses
 import json
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +12,7 @@ import pytest
 import pymokken as mk
 
 from . import plain
+from .stored_results import names_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
 X = plain.scores().rename(columns={"a": "<b>"})
@@ -58,6 +57,11 @@ def test_pickling_keeps_everything(result):
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
+def test_a_pickle_names_none_of_our_classes(result):
+    """If this fails, give the class a tag in `_stored.CLASSES`."""
+    assert names_in(pickle.dumps(result)) == {"pymokken._result._restore"}
+
+
 def test_to_dict_is_plain_json(result):
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) == result.to_dict()
 
@@ -97,8 +101,15 @@ def test_a_pickle_opens_in_a_new_process(tmp_path):
     )
 
 
-def test_type_checkers_see_every_public_name():
-    tree = ast.parse(Path(mk.__file__).read_text(encoding="utf-8"))
-    seen = {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
-    assert {name for name in seen if name[0] != "_"} | {"__version__"} == set(mk.__all__)
+def test_every_public_name_loads():
+    assert {"__version__", "check", "coefH", "MokkenError"} < set(mk.__all__)
+    assert dir(mk) == sorted(set(mk.__all__))
     assert all(getattr(mk, name) for name in mk.__all__)
+    assert not hasattr(mk, "nothing")
+
+
+def test_importing_the_package_loads_no_numerical_library():
+    code = "import pymokken, sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "pymokken" in loaded
+    assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded)
