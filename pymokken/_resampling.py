@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -15,6 +16,9 @@ Task = TypeVar("Task")
 T = TypeVar("T")
 
 _MOST_BATCHES = 50
+_BYTES_PER_TASK = 500
+_EVERY_CORE = -1
+_SECONDS_BEFORE_BAR = 1
 
 
 def replicate(
@@ -33,13 +37,10 @@ def replicate(
     """
     import joblib
 
-    if not (
-        n_jobs is None or (isinstance(n_jobs, int | np.integer) and (n_jobs > 0 or n_jobs == -1))
-    ):
-        raise MokkenError(f"n_jobs is {n_jobs!r}. Pass a number of workers, or -1 for every core.")
-    require_memory(500 * len(tasks), f"{len(tasks):,} replications", "Ask for fewer")
+    _check_workers(n_jobs)
+    require_memory(_BYTES_PER_TASK * len(tasks), f"{len(tasks):,} replications", "Ask for fewer")
     entropy = rng.integers(2**63, size=2).tolist()
-    size = max(-(-len(tasks) // _MOST_BATCHES), 1)
+    size = max(math.ceil(len(tasks) / _MOST_BATCHES), 1)
     batches = [
         joblib.delayed(_run)(work, tasks[start : start + size], start, entropy)
         for start in range(0, len(tasks), size)
@@ -51,6 +52,13 @@ def replicate(
     return [
         result for batch in with_progress(done, title, progress, len(batches)) for result in batch
     ]
+
+
+def _check_workers(n_jobs: object) -> None:
+    if n_jobs is None:
+        return
+    if not isinstance(n_jobs, int | np.integer) or (n_jobs < 1 and n_jobs != _EVERY_CORE):
+        raise MokkenError(f"n_jobs is {n_jobs!r}. Pass a number of workers, or -1 for every core.")
 
 
 def with_progress(
@@ -65,7 +73,7 @@ def with_progress(
         total,
         leave=False,
         disable=None if shown is None else not shown,
-        delay=0 if shown else 1,
+        delay=0 if shown else _SECONDS_BEFORE_BAR,
         bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
     )
 

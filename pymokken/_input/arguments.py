@@ -14,6 +14,9 @@ from .._errors import MokkenError, listing, warn
 Seed: TypeAlias = int | np.random.Generator | None
 Items: TypeAlias = str | int | Iterable[str | int]
 
+_DEFAULT_LEVEL = 0.95
+_FIXED_SEED = 0
+
 
 def is_flag(value: Any) -> bool:
     return isinstance(value, bool | np.bool_)
@@ -36,13 +39,16 @@ def number(
     """A finite number from ``low`` to ``high``; with ``strict``, the ends are excluded."""
     if isinstance(value, numbers.Real) and not is_flag(value):
         result = float(value)
-        if math.isfinite(result) and (low < result < high if strict else low <= result <= high):
+        inside = low < result < high if strict else low <= result <= high
+        if inside and math.isfinite(result):
             return result
-    ends = [
-        f"{'above' if strict else 'at least'} {low:g}" if low > -math.inf else "",
-        f"{'below' if strict else 'at most'} {high:g}" if high < math.inf else "",
-    ]
-    wanted = " and ".join(filter(None, ends)) or "finite"
+    above, below = ("above", "below") if strict else ("at least", "at most")
+    ends = []
+    if low > -math.inf:
+        ends.append(f"{above} {low:g}")
+    if high < math.inf:
+        ends.append(f"{below} {high:g}")
+    wanted = " and ".join(ends) or "finite"
     raise MokkenError(f"{name} is {value!r}. Pass a number that is {wanted}.")
 
 
@@ -69,7 +75,7 @@ def choice(value: Any, name: str, options: Sequence[str]) -> str:
 def confidence_level(ci: Any) -> float | None:
     """The level that a ``ci`` argument asks for, or None for no interval."""
     if ci is None or is_flag(ci):
-        return 0.95 if ci else None
+        return _DEFAULT_LEVEL if ci else None
     return probability(ci, "ci")
 
 
@@ -86,7 +92,9 @@ def as_list(value: Any) -> list[Any]:
     """The elements of a collection, or a single value as a list of one."""
     if isinstance(value, np.ndarray):
         return value.ravel().tolist()
-    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [value]
 
 
 def positions(items: Any, labels: Sequence[str], name: str) -> list[int]:
@@ -115,7 +123,9 @@ def generator(rng: Any, *, repeatable: bool = True) -> np.random.Generator:
     if isinstance(rng, np.random.Generator):
         return rng
     if rng is None:
-        return np.random.default_rng(0 if repeatable else None)
-    if isinstance(rng, np.random.SeedSequence) or (_is_whole(rng) and rng >= 0):
-        return np.random.default_rng(rng if isinstance(rng, np.random.SeedSequence) else int(rng))
+        return np.random.default_rng(_FIXED_SEED if repeatable else None)
+    if isinstance(rng, np.random.SeedSequence):
+        return np.random.default_rng(rng)
+    if _is_whole(rng) and rng >= 0:
+        return np.random.default_rng(int(rng))
     raise MokkenError(f"rng is {rng!r}. Pass a non-negative whole number or a numpy Generator.")

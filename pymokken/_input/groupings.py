@@ -9,9 +9,10 @@ import pandas as pd
 
 from .._errors import MokkenError, listing, warn
 from .table import as_columns, as_table, row_name
+from .types import Grouping
 
 
-def per_row(values: Any, name: str, index: pd.Index) -> pd.DataFrame:
+def per_row(values: Grouping, name: str, index: pd.Index) -> pd.DataFrame:
     """The variable's columns, checked to have one row per row of the scores."""
     frame = as_columns(values, name)
     if len(frame) != len(index) or frame.shape[1] == 0:
@@ -30,7 +31,7 @@ def per_row(values: Any, name: str, index: pd.Index) -> pd.DataFrame:
     return frame
 
 
-def group_codes(values: Any, name: str, index: pd.Index) -> tuple[np.ndarray, list[str]]:
+def group_codes(values: Grouping, name: str, index: pd.Index) -> tuple[np.ndarray, list[str]]:
     """Each row's group number (-1 if missing) in sorted order, and the groups' names.
 
     Several columns are crossed, and the parts of a name are joined by "/", as in R.
@@ -48,10 +49,11 @@ def group_codes(values: Any, name: str, index: pd.Index) -> tuple[np.ndarray, li
         codes = np.full(len(index), -1)
         codes[known] = inverse
         texts = [level_name(level) for level in levels]
-        names = [
-            (names[c // len(levels)] + "/" if position else "") + texts[c % len(levels)]
-            for c in crossed.tolist()
-        ]
+        parts = [divmod(code, len(levels)) for code in crossed.tolist()]
+        if position == 0:
+            names = [texts[level] for _, level in parts]
+        else:
+            names = [f"{names[group]}/{texts[level]}" for group, level in parts]
     if len(set(names)) < len(names):
         raise MokkenError(
             f"{name} has different values that read the same, among {listing(names)}. "
@@ -67,7 +69,7 @@ def level_name(level: Any) -> str:
     return str(level)
 
 
-def sampling_weights(values: Any, index: pd.Index) -> np.ndarray:
+def sampling_weights(values: Grouping, index: pd.Index) -> np.ndarray:
     """Non-negative weights, NaN where missing."""
     frame = per_row(values, "weights", index)
     if frame.shape[1] != 1:

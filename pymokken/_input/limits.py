@@ -8,6 +8,7 @@ from .._errors import MokkenError
 
 _VARIABLE = "PYMOKKEN_MAX_GB"
 _DEFAULT_GB = 4.0
+_BYTES_PER_GB = 1e9
 _MOST = 1000
 
 
@@ -18,10 +19,11 @@ def require_memory(n_bytes: float, what: str, remedy: str) -> None:
         limit = float(setting) if setting else _DEFAULT_GB
     except ValueError:
         raise MokkenError(f"{_VARIABLE} is {setting!r}. Set it to a number of gigabytes.") from None
-    if n_bytes > limit * 1e9:
+    if n_bytes > limit * _BYTES_PER_GB:
         raise MokkenError(
-            f"{what} would need about {n_bytes / 1e9:,.1f} GB of memory, and the limit is "
-            f"{limit:g} GB. {remedy}, or raise the limit with the environment variable {_VARIABLE}."
+            f"{what} would need about {n_bytes / _BYTES_PER_GB:,.1f} GB of memory, and the limit "
+            f"is {limit:g} GB. {remedy}, or raise the limit with the environment variable "
+            f"{_VARIABLE}."
         )
 
 

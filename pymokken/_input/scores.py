@@ -13,8 +13,11 @@ from .._errors import MokkenError, UnusedCategoryWarning, listing, warn
 from .arguments import choice
 from .groupings import cluster_order, group_codes, sampling_weights, without_singletons
 from .table import Table, as_table
+from .types import Grouping, TableLike
 
 MOST_VALUES = 101
+_LARGEST_BYTE = 255
+_LARGEST_MEASUREMENT = 1e50
 
 
 @dataclass(frozen=True)
@@ -59,15 +62,15 @@ class Scores:
 
 
 def checked_scores(
-    X: Any,
+    X: TableLike | Table,
     missing: str = "error",
     *,
     min_items: int = 2,
     pairwise_ok: bool = False,
-    level_two_var: Any = None,
+    level_two_var: Grouping | None = None,
     cluster_argument: str = "level_two_var",
     keep_singletons: bool = False,
-    group_var: Any = None,
+    group_var: Grouping | None = None,
     weights: Any = None,
     check_categories: bool = True,
 ) -> Scores:
@@ -104,7 +107,10 @@ def checked_scores(
     _require_rows(len(table.index[rows]), n_given)
     sizes, kept_clusters = None, ()
     if clusters is not None:
-        order, sizes = (cluster_order if keep_singletons else without_singletons)(clusters[rows])
+        if keep_singletons:
+            order, sizes = cluster_order(clusters[rows])
+        else:
+            order, sizes = without_singletons(clusters[rows])
         rows = np.arange(n_given)[rows][order]
         kept_clusters = tuple(cluster_names[c] for c in clusters[rows][np.cumsum(sizes) - 1])
 
@@ -126,10 +132,8 @@ def checked_scores(
 
 
 def check_missing_rule(missing: str, pairwise_ok: bool = False) -> None:
-    if (
-        choice(missing, "missing", ("error", "listwise", "pairwise")) == "pairwise"
-        and not pairwise_ok
-    ):
+    rule = choice(missing, "missing", ("error", "listwise", "pairwise"))
+    if rule == "pairwise" and not pairwise_ok:
         raise MokkenError(
             "missing='pairwise' is defined for coefH, coefZ and aisp only. Use "
             "missing='listwise' here, or impute with twoway."
@@ -159,7 +163,8 @@ def usable_rows(
         empty = [table.labels[j] for j in np.flatnonzero(~answered.any(axis=1))]
         if empty:
             raise MokkenError(f"Nobody has a score on {listing(empty)}. Leave such columns out.")
-        dropped |= answered.sum(axis=0) < (2 if missing == "pairwise" else len(answered))
+        answers_needed = 2 if missing == "pairwise" else len(answered)
+        dropped |= answered.sum(axis=0) < answers_needed
     if not dropped.any():
         return slice(None)
     rows = np.flatnonzero(~dropped)
@@ -192,9 +197,10 @@ def _whole_scores(table: Table) -> tuple[np.ndarray, int, np.ndarray | None]:
             if not exact.all():
                 if not (exact | np.isnan(block)).all():
                     return _large_scores(table)
-                answered = np.ones(x.shape, dtype=bool) if answered is None else answered
+                if answered is None:
+                    answered = np.ones(x.shape, dtype=bool)
                 answered[:, rows] = exact.T
-                small *= exact
+                small *= exact  # a missing score is stored as 0
             x[:, rows] = small.T
     return x, 0, answered
 
@@ -240,7 +246,8 @@ def checked_measurements(table: Table, missing: str, absent: dict[str, np.ndarra
     """The usable rows of numbers that need not be item scores, such as sum scores."""
     check_missing_rule(missing)
     _require_rows(len(table.index), len(table.index))
-    refuse_cells(table, np.abs(table.floats()) > 1e50, "infinite or absurdly large", "Correct it")
+    too_large = np.abs(table.floats()) > _LARGEST_MEASUREMENT
+    refuse_cells(table, too_large, "infinite or absurdly large", "Correct it")
     answered = ~np.isnan(table.values.T)
     rows = usable_rows(table, None if answered.all() else answered, absent, missing)
     return np.arange(len(table.index))[rows]
@@ -259,7 +266,7 @@ def _too_many_values(table: Table, lowest: int, highest: int) -> MokkenError:
 def _from_zero(sample: Sample, table: Table, offset: int) -> tuple[Sample, int]:
     """Shift by the minimum of the whole matrix, as R does, not of each item."""
     x, answered = sample.x, sample.answered
-    lowest = int(x.min() if answered is None else x.min(where=answered, initial=255))
+    lowest = int(x.min() if answered is None else x.min(where=answered, initial=_LARGEST_BYTE))
     m = int(x.max()) - lowest
     if m >= MOST_VALUES:
         raise _too_many_values(table, offset + lowest, offset + lowest + m)

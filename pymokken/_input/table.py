@@ -11,6 +11,9 @@ import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError, listing, warn
+from .types import TableLike
+
+_FLOAT_BITS = 1024  # a whole number with this many bits can overflow a float
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def row_name(index: pd.Index, position: int) -> str:
     return f"row {position + 1} (index {listing(index[position : position + 1].tolist())})"
 
 
-def as_table(X: Any, name: str = "X") -> Table:
+def as_table(X: TableLike, name: str = "X") -> Table:
     """Read a pandas or Polars frame, an array or nested lists, without copying where possible."""
     if isinstance(X, np.ndarray) and type(X) is np.ndarray and X.ndim == 2 and _is_plain(X.dtype):
         return Table(X, _default_labels(X.shape[1]), pd.RangeIndex(len(X)))
@@ -80,7 +83,7 @@ def as_frame(X: Any, name: str = "X") -> pd.DataFrame:
     )
 
 
-def labelled_frame(X: Any) -> pd.DataFrame:
+def labelled_frame(X: TableLike) -> pd.DataFrame:
     """`as_frame`, with the labels of `column_labels`."""
     frame = as_frame(X)
     return frame.set_axis(list(column_labels(frame.columns)), axis=1)
@@ -185,7 +188,7 @@ def _column_numbers(column: pd.Series, label: str) -> np.ndarray:
 
 def _is_number(value: Any) -> bool:
     if isinstance(value, int):
-        return value.bit_length() < 1024  # larger ones overflow a float
+        return value.bit_length() < _FLOAT_BITS
     return isinstance(value, numbers.Real | np.bool_)
 
 

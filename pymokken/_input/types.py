@@ -19,7 +19,9 @@ class _PolarsSeries(Protocol):
     def to_numpy(self) -> Any: ...
 
 
-TableLike: TypeAlias = pd.DataFrame | np.ndarray | _PolarsFrame | Sequence[Sequence[Any]]
+# A row is not just any sequence, or a file's name would pass for a table.
+_Row: TypeAlias = list[Any] | tuple[Any, ...] | np.ndarray
+TableLike: TypeAlias = pd.DataFrame | np.ndarray | _PolarsFrame | Sequence[_Row]
 VectorLike: TypeAlias = pd.Series | pd.Index | np.ndarray | _PolarsSeries | Sequence[Any]
 # A value per person. Several columns are crossed.
 Grouping: TypeAlias = VectorLike | TableLike
