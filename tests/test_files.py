@@ -255,3 +255,25 @@ def test_a_missing_reader_gives_the_install_command(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(mk.MokkenError, match="pip install pyreadstat"):
         read(b"$FL2")
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"), [(None, "no single data frame"), ("other", "no table named 'other'")]
+)
+def test_an_r_file_with_several_tables_lists_them(request, sheet, message):
+    with pytest.raises(mk.MokkenError, match=f"{message}.*'matrix'"):
+        mk.read_scores(request.config.rootpath / "fixtures" / "files" / "objects.rda", sheet=sheet)
+
+
+@pytest.mark.parametrize("ending", ["\r\n", "\r", "\r\r\n"])
+def test_lines_are_counted_alike_with_every_line_ending(read, ending):
+    with pytest.raises(mk.MokkenError, match="'q2', line 32 holds 'x'"):
+        read((CLEAN + "1,x,3,4\n").replace("\n", ending))
+
+
+def test_the_chosen_sheet_is_reported(tmp_path):
+    with pd.ExcelWriter(tmp_path / "scores.xlsx", engine="openpyxl") as book:
+        X.head(5).to_excel(book, sheet_name="Pilot", index=False)
+        X.to_excel(book, sheet_name="Main", index=False)
+    assert_clean(found := mk.read_scores(tmp_path / "scores.xlsx", sheet=2))
+    assert found.attrs["notes"] == ["The sheet 'Main' was read."]
