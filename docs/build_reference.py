@@ -22,7 +22,7 @@ def signature(name, function):
 
 def markdown(docstring):
     """A numpydoc docstring: headings become bold, entries a list, and examples a code block."""
-    first, *rest = re.split(r"\n(\w+)\n-{3,}\n", docstring.replace("``", "`"))
+    first, *rest = re.split(r"\n([\w ]+)\n-{3,}\n", docstring.replace("``", "`"))
     parts = [first.strip()]
     for heading, body in zip(rest[::2], map(str.strip, rest[1::2]), strict=True):
         if heading == "Examples":
@@ -30,6 +30,11 @@ def markdown(docstring):
         elif heading in ("Parameters", "Attributes"):
             entries = re.findall(r"^(\S[^\n]*)\n((?:    .*\n?)+)", body + "\n", re.M)
             body = "\n".join(_entry(*entry) for entry in entries)
+        elif heading == "Notes":
+            body = re.sub(r"\.\. math::\s*(.*?)(\n\n|\Z)", r"$$\1$$\2", body, flags=re.S)
+            body = re.sub(r":math:`(.*?)`", r"$\1$", body, flags=re.S)
+        elif heading == "See Also":
+            body = re.sub(r"^(\w)", r"- \1", body, flags=re.M)
         parts.append(f"**{heading}**\n\n{body}")
     return "\n\n".join(parts)
 

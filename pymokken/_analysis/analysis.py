@@ -156,6 +156,7 @@ def analyze(
         "rng": rng if isinstance(rng, int) else None,
     }
     origin, persons = attrs.get(SOURCE, {}), person_table(study, members)
+    unchanged = isinstance(X, pd.DataFrame) and origin and origin.get("stamp") == stamp(X)
     return Analysis(
         n_used=len(study.items),
         n_dropped=len(persons) - len(study.items),
@@ -171,7 +172,7 @@ def analyze(
         scalability=together,
         notes=tuple(_without_repeats(notes)),
         python_code=code.python(
-            origin if origin and origin.get("stamp") == stamp(X) else {}, given, variables
+            origin if unchanged else {}, given, variables
         ),
         r_code=code.r(given, variables, bounds, scales),
         scores=code.exported(study),

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._core.rest_scores import default_minsize
 from .._errors import MokkenError, quiet
+from .._input.types import MissingOrPairwise
 from .._result import Named
 from .._stats.association import check_ca
 from .._stats.intraclass import ICC
@@ -34,7 +35,7 @@ def analyze_scale(
     study: Study,
     number: int,
     items: list[str],
-    missing: str,
+    missing: MissingOrPairwise,
     minsize: int | None,
     imputing: tuple[int, np.random.Generator],
 ) -> ScaleAnalysis:
