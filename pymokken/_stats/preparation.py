@@ -85,7 +85,7 @@ def recode(
 
 
 @overload
-def twoway(
+def twoway(  # type: ignore[overload-overlap]
     X: TableLike,
     nCompletedDataSets: Literal[1] = 1,
     minX: int | None = None,
