@@ -87,6 +87,68 @@ def test_stability_agrees_with_a_plain_bootstrap():
     pyplot.close(figure)
 
 
+def in_one_scale(scales):
+    return [[float(a == b != 0) for b in scales] for a in scales]
+
+
+@pytest.mark.parametrize(
+    ("bound", "scales"), [(0.1, [1, 1, 1, 1]), (0.7, [1, 1, 2, 2]), (0.95, [1, 1, 0, 0])]
+)
+def test_stability_keeps_to_its_lower_bound(bound, scales):
+    # Hij is 1 for the first two items, .8 for the last two, and .18 or .3 in between.
+    patterns = [[0, 0, 0, 0], [1, 1, 1, 1], [0, 0, 1, 1], [1, 1, 0, 0]]
+    patterns += [[0, 0, 0, 1], [1, 1, 1, 0], [0, 0, 1, 0], [1, 1, 0, 1]]
+    data = np.repeat(patterns, [1140, 1140, 660, 660, 160, 160, 40, 40], axis=0)
+    found = mk.aisp_stability(data, bound, n_boot=20)
+    assert found.scales.tolist() == scales
+    assert found.together.to_numpy().tolist() == in_one_scale(scales)
+    assert (found.same_partition, found.lowerbound, found.n_boot) == (1, bound, 20)
+
+
+SMALL = plain.scores(10, n=40, items=6, noise=1.2)
+# The first two items exclude each other, and tie for the start with the third.
+TIED = np.repeat([[1, 0, 1], [0, 1, 1], [0, 0, 0]], [25, 25, 50], axis=0)
+
+
+@pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
+@pytest.mark.parametrize(
+    ("data", "usual", "option"),
+    [
+        (SMALL, {}, {"lowerbound": 0.6}),
+        (SMALL, {}, {"alpha": 1e-4}),
+        (SMALL, {}, {"type_z": "WB"}),
+        (SMALL, {"type_z": "WB"}, {"type_z": "RP"}),
+        (SMALL, {"type_z": "WB"}, {"test_Hi": True}),
+        (SMALL, {"type_z": "WB"}, {"level_two_var": np.arange(40) // 5}),
+        (SMALL, {}, {"weights": np.tile([1, 4], 20)}),
+        (TIED, {}, {"corrected": True}),
+    ],
+)
+def test_stability_passes_each_option_to_every_search(monkeypatch, data, usual, option):
+    # When each resample is the sample itself, each search must find what aisp finds.
+    monkeypatch.setattr("pymokken._stats.stability.resampled", lambda sample, rng: sample)
+    without, expected = (
+        mk.aisp(data, **options).iloc[:, 0].tolist() for options in (usual, usual | option)
+    )
+    assert in_one_scale(expected) != in_one_scale(without)  # so the option matters here
+    found = mk.aisp_stability(data, n_boot=2, **usual | option)
+    assert found.scales.tolist() == expected
+    assert found.together.to_numpy().tolist() == in_one_scale(expected)
+    assert found.same_partition == 1
+
+
+def test_stability_treats_missing_answers_as_asked():
+    gaps = X.astype(float)
+    gaps.iloc[:30, 0] = np.nan
+    with pytest.raises(mk.MokkenError, match="missing"):
+        mk.aisp_stability(gaps, n_boot=10)
+    with pytest.warns(mk.MokkenWarning, match="120 of 150 rows"):
+        listwise = mk.aisp_stability(gaps, n_boot=10, missing="listwise")
+    assert (listwise.n_used, listwise.n_dropped) == (120, 30)
+    assert listwise.together.equals(mk.aisp_stability(X[30:], n_boot=10).together)
+    assert mk.aisp_stability(gaps, n_boot=10, missing="pairwise").n_used == 150
+
+
 def test_clusters_are_resampled_whole():
     sizes = np.array([2, 5, 3, 4])
     people = np.arange(14, dtype=np.uint8)

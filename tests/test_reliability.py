@@ -116,6 +116,37 @@ def test_the_number_of_classes_is_recovered(criterion):
     assert fits.converged[3]
 
 
+def test_the_information_criteria_of_the_latent_class_model():
+    # One class means independent items, so the likelihood follows from the margins.
+    X = plain.scores(n=200, items=4, categories=3)
+    counts = np.concatenate([X[item].value_counts() for item in X])
+    deviance = -2 * (counts * np.log(counts / 200)).sum()
+    fit = mk.check_reliability(X, LCRC=True, nclass=1).fits.loc[1]
+    assert fit.parameters == 8
+    assert [fit.aic, fit.aic3, fit.bic] == pytest.approx(
+        [deviance + 16, deviance + 24, deviance + 8 * np.log(200)]
+    )
+
+
+def test_each_criterion_chooses_by_its_own_penalty():
+    # Two classes fit two 0/1 items perfectly, so with their 3 more parameters they gain G^2.
+    # AIC asks 6 for those, AIC3 asks 9, and BIC asks 3 ln(200) = 15.9.
+    for alike, low, high, expected in [
+        (58, 0, 6, [1, 1, 1]),
+        (60, 6, 9, [2, 1, 1]),
+        (63, 9, 15.8, [2, 2, 1]),
+        (65, 16, 20, [2, 2, 2]),
+    ]:
+        counts = np.array([alike, alike, 100 - alike, 100 - alike])
+        assert low < 2 * (counts * np.log(counts / 50)).sum() < high
+        X = np.repeat([[0, 0], [1, 1], [0, 1], [1, 0]], counts, axis=0)
+        chosen = [
+            mk.check_reliability(X, nclass=criterion, n_starts=4).nclass
+            for criterion in ("aic", "aic3", "bic")
+        ]
+        assert chosen == expected
+
+
 def test_the_random_split_half_is_one_of_the_splits():
     X = plain.scores(items=4)
     r = np.array(
