@@ -216,7 +216,8 @@ def test_paths_lead_into_results_and_their_summaries():
 
 
 @pytest.mark.parametrize(
-    "path", ["z", "z/y", "number/y", "number/#1", "list/#3", "list/y", "table/z", "array/y"]
+    "path",
+    ["z", "z/y", "number/y", "number/#1", "list/#3", "list/#1x", "list/y", "table/z", "array/y"],
 )
 def test_a_part_that_we_lack_differs_and_the_rest_is_still_compared(path):
     ours = {"number": 1, "list": [1, 1], "table": TABLE, "array": np.ones(2)}

@@ -133,3 +133,12 @@ def test_only_the_genetic_search_is_excused_for_being_random(search, status):
 def test_a_division_by_zero_excuses_no_ordinary_number_beside_it(ours, status):
     assert mk.coefH(X).H == 1
     assert statuses({"Zi": ours}, {"Zi": [1e16, 2]}, "coefZ") == {"Zi": status}
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [("ICC", "the same score"), ("check_iio", "cannot be combined with clustered items")],
+)
+def test_only_the_listed_refusals_are_excused(function, message):
+    assert statuses(mk.MokkenError(message), {"H": 0}, function) == {"": KNOWN}
+    assert statuses(REFUSAL, {"H": 0}, function) == {"": DIFFERENT}
