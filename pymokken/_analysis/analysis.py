@@ -171,9 +171,7 @@ def analyze(
         scales=tuple(scales),
         scalability=together,
         notes=tuple(_without_repeats(notes)),
-        python_code=code.python(
-            origin if unchanged else {}, given, variables
-        ),
+        python_code=code.python(origin if unchanged else {}, given, variables),
         r_code=code.r(given, variables, bounds, scales),
         scores=code.exported(study),
         persons=persons,

@@ -94,7 +94,7 @@ def aisp_steps(
     ----------
     Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
     The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
-    471-480. https://doi.org/10.3758/BF03202699
+    471-480.
 
     Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
