@@ -98,7 +98,9 @@ def glb_problems():
 @pytest.mark.live
 @pytest.mark.parametrize("cov", list(glb_problems()))
 def test_the_bounds_agree_with_psych(r, cov):
-    theirs = r.evaluate("psych::glb.algebraic(cov)$glb", cov=cov)
+    # Rcsdp keeps its settings in a file in the working folder, which parallel tests would share.
+    code = "old <- setwd(tempdir()); glb <- psych::glb.algebraic(cov)$glb; setwd(old); glb"
+    theirs = r.evaluate(code, cov=cov)
     assert theirs.error is None, "this needs R's packages psych and Rcsdp"
     found = mk.reliability_bounds(cov=cov)
     assert found.glb == pytest.approx(theirs.number(), abs=1e-5)
