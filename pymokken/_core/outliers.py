@@ -52,25 +52,34 @@ def _least_ranks(total: np.ndarray) -> np.ndarray:
     return total * (total - 1.0) / 2
 
 
-def normed_errors(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-    """Guttman errors with ties counting half, and those over the most that the sum score allows
-    (Emons, 2008). The most is found by dynamic programming over the items.
-    """
+def error_ranks(sample: Sample) -> np.ndarray:
+    """The sum of the ranks of the steps that each score passes, with ties sharing their ranks."""
     falling = np.sort(-sample.passed.ravel())
     first, after = (
         np.searchsorted(falling, -sample.passed.ravel(), side) for side in ("left", "right")
     )
-    by_score = _by_score((first + after - 1) / 2, sample.m)
+    return _by_score((first + after - 1) / 2, sample.m)
+
+
+def errors_by_ranks(sample: Sample, ranks: np.ndarray) -> np.ndarray:
+    """Each person's Guttman errors against the order that `error_ranks` gave."""
+    return person_sums(sample, ranks) - _least_ranks(sample.total)
+
+
+def normed_errors(sample: Sample, possible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Guttman errors with ties counting half, and those over the most that the sum score allows
+    (Emons, 2008). The most is found by dynamic programming over the ``possible[item, score]``.
+    """
+    by_score = error_ranks(sample)
     most = np.zeros(1)
-    for ranks in by_score:
+    for ranks in np.where(possible, by_score, -np.inf):
         grown = np.full(len(most) + sample.m, -np.inf)
         for score, rank in enumerate(ranks):
             reach = grown[score : score + len(most)]
             np.maximum(reach, most + rank, out=reach)
         most = grown
-    least = _least_ranks(sample.total)
-    errors = person_sums(sample, by_score) - least
-    return errors, ratio(errors, most[sample.total] - least)
+    errors = errors_by_ranks(sample, by_score)
+    return errors, ratio(errors, most[sample.total] - _least_ranks(sample.total))
 
 
 def rarity_scores(sample: Sample, corrected: bool) -> np.ndarray:
@@ -79,6 +88,11 @@ def rarity_scores(sample: Sample, corrected: bool) -> np.ndarray:
     rising = np.sign(counts[:, :, None] - counts[:, None, :]).sum(axis=2) / 2 + sample.m / 2
     # R reverses the list of ranks, where the ranks themselves should be reversed.
     return person_sums(sample, sample.m - rising if corrected else rising[:, ::-1])
+
+
+def tukey_fence(scores: np.ndarray) -> float:
+    lower, upper = np.quantile(scores, [0.25, 0.75])
+    return float(upper + _TUKEY_REACH * (upper - lower))
 
 
 def fences(scores: np.ndarray, corrected: bool) -> tuple[float, float]:

@@ -52,6 +52,16 @@ def number(
     raise MokkenError(f"{name} is {value!r}. Pass a number that is {wanted}.")
 
 
+def warn_if_percent(value: float, name: str) -> None:
+    """Warn of 30 or 3 where .30 or .03 is meant."""
+    if value > 1:
+        meant = f"{value / 100:.2f}" if float(value).is_integer() else f"{value / 100:g}"
+        warn(
+            f"{name} is {value:g}, but it is not a percentage, and is meant to be below 1. Did "
+            f"you mean {name}={meant}?"
+        )
+
+
 def probability(value: Any, name: str) -> float:
     return number(value, name, 0, 1, strict=True)
 

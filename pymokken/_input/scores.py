@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import pandas as pd
 
 from .._core.sample import Sample, row_blocks
 from .._errors import MokkenError, UnusedCategoryWarning, listing, warn
+from .answer_scales import AnswerScale, answer_scales
 from .arguments import choice
+from .codes import doubtful_scores, warn_of_doubts
 from .groupings import cluster_order, group_codes, sampling_weights, without_singletons
 from .table import Table, as_table
 from .types import Grouping, TableLike
@@ -37,6 +40,19 @@ class Scores:
     def rows(self) -> dict[str, Any]:
         """The fields by which a result reports its rows."""
         return {"n_used": self.sample.n, "n_dropped": self.n_given - self.sample.n}
+
+    @property
+    def counts(self) -> dict[str, dict[int, int]]:
+        """Each item's count of each score, as given."""
+        return {
+            label: {self.lowest + score: n for score, n in enumerate(row) if n}
+            for label, row in zip(self.labels, self.sample.frequencies.tolist(), strict=True)
+        }
+
+    @cached_property
+    def answer_scales(self) -> dict[str, AnswerScale]:
+        """Each item's lowest and highest possible score, as given."""
+        return answer_scales(self.counts)
 
     def require_variance(self) -> None:
         constant = [self.labels[j] for j in np.flatnonzero(self.sample.constant)]
@@ -126,6 +142,8 @@ def checked_scores(
         tuple(group_names),
         kept_clusters,
     )
+    if not sample.frequencies.all():  # no score is doubtful if every item has every score
+        warn_of_doubts(doubtful_scores(scores.counts), table)
     if check_categories:
         _warn_unused_categories(scores)
     return scores
@@ -135,8 +153,8 @@ def check_missing_rule(missing: str, pairwise_ok: bool = False) -> None:
     rule = choice(missing, "missing", ("error", "listwise", "pairwise"))
     if rule == "pairwise" and not pairwise_ok:
         raise MokkenError(
-            "missing='pairwise' is defined for coefH, coefZ and aisp only. Use "
-            "missing='listwise' here, or impute with twoway."
+            "missing='pairwise' is defined for coefH, coefZ and aisp only, and for H in "
+            "if_item_dropped. Use missing='listwise' here, or impute with twoway."
         )
 
 

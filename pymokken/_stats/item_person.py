@@ -2,37 +2,54 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
 from .._core.classical import covariance_matrix, from_true_variances, mu
 from .._core.ms_reliability import ms_within_items
 from .._core.outliers import normed_errors
+from .._core.sample import Sample
 from .._core.scalability import moments
 from .._core.transposed import person_H
 from .._errors import MokkenError, listing, warn
+from .._input.answer_scales import AnswerScale, described, differ, stated_whole_scales, warn_outside
+from .._input.codes import doubtful_scores, score_counts, warn_of_doubts
 from .._input.limits import require_few
-from .._input.scores import check_missing_rule, checked_scores, require_scores, usable_rows
+from .._input.scores import Scores, check_missing_rule, checked_scores, require_scores, usable_rows
 from .._input.table import as_table, labelled_frame
-from .._input.types import Missing, TableLike
+from .._input.types import Missing, TableLike, VectorLike
 
 _ROUNDING = 1e-12  # a sum score with less than this share of the items' variance is constant
+_FEWEST_COMPLETE = 30  # rows, for the reliabilities of incomplete data
 
 
-def if_item_dropped(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
+def if_item_dropped(
+    X: TableLike,
+    *,
+    weights: VectorLike | None = None,
+    missing: Missing | Literal["pairwise"] = "error",
+) -> pd.DataFrame:
     r"""H and the reliability of the scale with each item left out in turn.
 
     Parameters
     ----------
     X : table
         Whole, non-negative scores on three items or more, with at most 1,000 steps in all.
-    missing : {"error", "listwise"}
-        Whether incomplete rows are refused or left out. All rows of the result use the same people.
+    weights : vector, optional
+        Sampling weights, for H as in `coefH`. The reliabilities are not weighted.
+    missing : {"error", "listwise", "pairwise"}
+        Whether incomplete rows are refused, left out, or used for the pairs that they answered.
+        With "pairwise" that holds for H only: the reliabilities use the complete rows, and are NaN
+        if those are fewer than 30. All rows of the result use the same people.
 
     Returns
     -------
     DataFrame
-        A row per item left out, with "H", "MS", "alpha" and "lambda_2".
+        A row per item left out, with "H", "MS", "alpha" and "lambda_2". ``attrs["n_used"]`` counts
+        the people behind H, and ``attrs["n_complete"]`` those behind the reliabilities.
 
     See Also
     --------
@@ -62,31 +79,51 @@ def if_item_dropped(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame
     >>> mk.if_item_dropped(mk.data("lsat7"))["H"].idxmax()
     'Q5'
     """
-    scores = checked_scores(X, missing, min_items=3)
+    scores = checked_scores(X, missing, min_items=3, pairwise_ok=True, weights=weights)
     scores.require_variance()
     sample = scores.sample
     require_few(sample.n_items * sample.m, "item steps", "Leaving out each item in turn")
-    cov, both, rows = covariance_matrix(sample), sample.step_products(), []
-    for kept in ~np.eye(sample.n_items, dtype=bool):
-        C, kept_steps = cov[np.ix_(kept, kept)], np.repeat(kept, sample.m)
-        within = ms_within_items(both[np.ix_(kept_steps, kept_steps)], sample.n, sample.m)
-        if C.sum() > _ROUNDING * C.trace():
-            rows.append([from_true_variances(C, sample.n, within), mu(C, 0), mu(C, 1)])
-        else:
-            rows.append([np.nan, np.nan, np.nan])
+    complete = Sample(sample.x, sample.m)
+    if sample.answered is not None:
+        complete = complete.take(np.flatnonzero(sample.answered.all(axis=0)))
+    if complete.n < min(sample.n, _FEWEST_COMPLETE):
+        warn(
+            f"Only {complete.n} row(s) are complete, so the reliabilities are NaN. They need "
+            f"{_FEWEST_COMPLETE}."
+        )
+        rows = np.full((sample.n_items, 3), np.nan)
+    else:
+        rows = _reliabilities_without(complete)
     table = pd.DataFrame(rows, index=list(scores.labels), columns=["MS", "alpha", "lambda_2"])
     table.insert(0, "H", moments(sample).H_without(np.ones(sample.n_items, dtype=bool)))
-    table.attrs.update(scores.rows)
+    table.attrs.update(scores.rows, n_complete=complete.n)
     return table
 
 
-def person_fit(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
+def _reliabilities_without(sample: Sample) -> np.ndarray:
+    """MS, alpha and lambda-2, in a row for each item that is left out."""
+    cov, both = covariance_matrix(sample), sample.step_products()
+    rows = np.full((sample.n_items, 3), np.nan)
+    for j, kept in enumerate(~np.eye(sample.n_items, dtype=bool)):
+        C, kept_steps = cov[np.ix_(kept, kept)], np.repeat(kept, sample.m)
+        if C.sum() > _ROUNDING * C.trace():
+            within = ms_within_items(both[np.ix_(kept_steps, kept_steps)], sample.n, sample.m)
+            rows[j] = from_true_variances(C, sample.n, within), mu(C, 0), mu(C, 1)
+    return rows
+
+
+def person_fit(
+    X: TableLike, *, values: Mapping[str, Iterable[int]] | None = None, missing: Missing = "error"
+) -> pd.DataFrame:
     r"""How well each person's answers follow the order of the items.
 
     Parameters
     ----------
     X : table
         Whole, non-negative scores on the items of one scale.
+    values : mapping, optional
+        Each item's lowest and highest possible score, by label. By default the items share one
+        answer scale, unless the data clearly show that they do not.
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
 
@@ -94,8 +131,9 @@ def person_fit(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
     -------
     DataFrame
         A row per person. "Hi" is the person's scalability: Hi of the transposed data, NaN if all
-        their scores are equal. "G" counts their Guttman errors, with tied steps counting half.
-        "G_normed" divides that by the most that their sum score allows, and is NaN where that is 0.
+        their scores are equal or the items' answer scales differ. "G" counts their Guttman errors,
+        with tied steps counting half. "G_normed" divides that by the most that their sum score
+        allows, and is NaN where that is 0.
 
     See Also
     --------
@@ -114,8 +152,8 @@ def person_fit(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
         H_v = \frac{\sum_{w \ne v} s_{vw}}{\sum_{w \ne v} s_{vw}^{\max}}, \qquad
         G_v = \sum_{s < t} (1 - y_{vs}) \, y_{vt}.
 
-    "G_normed" is :math:`G_v` over its maximum among all answer patterns with the same sum score
-    (Emons, 2008).
+    "G_normed" is :math:`G_v` over its maximum among all possible answer patterns with the same sum
+    score (Emons, 2008).
 
     References
     ----------
@@ -133,12 +171,28 @@ def person_fit(X: TableLike, *, missing: Missing = "error") -> pd.DataFrame:
     """
     scores = checked_scores(X, missing)
     scores.require_some_variance()
-    errors, normed = normed_errors(scores.sample)
-    table = pd.DataFrame(
-        {"Hi": person_H(scores.sample.x), "G": errors, "G_normed": normed}, index=scores.index
-    )
+    scales = scores.answer_scales if values is None else stated_whole_scales(values, scores.labels)
+    if values is not None:
+        warn_outside(scores.counts, scales)
+    if differ(scales):
+        warn(
+            f"The items have different answer scales ({described(scales)}), so a person's scores "
+            "cannot be compared across items, and Hi is NaN. G and G_normed allow for the scales."
+        )
+        Hi = np.full(scores.sample.n, np.nan)
+    else:
+        Hi = person_H(scores.sample.x)
+    errors, normed = normed_errors(scores.sample, _possible_scores(scores, scales))
+    table = pd.DataFrame({"Hi": Hi, "G": errors, "G_normed": normed}, index=scores.index)
     table.attrs.update(scores.rows)
     return table
+
+
+def _possible_scores(scores: Scores, scales: Mapping[str, AnswerScale]) -> np.ndarray:
+    """Whether a score is on the item's scale, or was given all the same: [item, score]."""
+    low, high = np.array([scales[label] for label in scores.labels]).T[:, :, None]
+    as_given = scores.lowest + np.arange(scores.sample.m + 1)
+    return ((low <= as_given) & (as_given <= high)) | (scores.sample.frequencies > 0)
 
 
 def scale_scores(
@@ -206,6 +260,7 @@ def scale_scores(
         )
     table = as_table(frame[list(members.index)])
     require_scores(table)
+    warn_of_doubts(doubtful_scores(score_counts(table)), table)
     values = table.floats()
     if np.isnan(values).any() and missing == "error":
         usable_rows(table, ~np.isnan(values.T), {}, missing)
