@@ -10,6 +10,14 @@ from .scalability import Moments
 _ROUNDING = 1e-13
 
 
+def connected_sets(observed: np.ndarray) -> list[list[int]]:
+    """The sets of items that chains of ``observed[i, j]`` pairs join, by their first item."""
+    from scipy.sparse.csgraph import connected_components  # takes a while to import
+
+    count, labels = connected_components(observed, directed=False)
+    return sorted(np.flatnonzero(labels == k).tolist() for k in range(count))
+
+
 class ScaleRule:
     """No two items covary negatively, every Hi reaches the bound, and every Zi is significant.
 

@@ -28,6 +28,7 @@ Grouping: TypeAlias = VectorLike | TableLike
 
 Missing: TypeAlias = Literal["error", "listwise"]
 MissingOrPairwise: TypeAlias = Literal["error", "listwise", "pairwise"]
+ClusterSE: TypeAlias = Literal["R", "robust"]
 Search: TypeAlias = Literal["normal", "ga", "exact"]
 ZType: TypeAlias = Literal["Z", "WB", "RP"]
 

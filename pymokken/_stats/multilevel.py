@@ -16,7 +16,7 @@ from .._input.groupings import without_singletons
 from .._input.limits import require_few, require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.table import Table, as_frame, as_table, labelled_frame
-from .._input.types import MaybeNone, Missing, TableLike, VectorLike
+from .._input.types import ClusterSE, MaybeNone, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
@@ -103,6 +103,7 @@ def MLcoefH(
     *,
     missing: Missing = "error",
     corrected: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> MultilevelResult:
     r"""Scalability within and between the raters of the same subject.
 
@@ -252,6 +253,7 @@ def MLcoefZ(
     *,
     missing: Missing = "error",
     corrected: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> MultilevelZResult:
     r"""Test whether the coefficients of `MLcoefH` exceed a lower bound.
 

@@ -15,7 +15,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.scores import checked_scores
-from .._input.types import Grouping, TableLike, VectorLike
+from .._input.types import ClusterSE, Grouping, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
 
@@ -57,6 +57,7 @@ def pool_coefH(
     *,
     level_two_var: Grouping | None = None,
     weights: VectorLike | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> PooledResult:
     r"""Pool H and Hi over completed data sets by Rubin's (1987) rules.
 

@@ -12,7 +12,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
 from .._input import arguments as arg
 from .._input.scores import Scores, checked_scores
-from .._input.types import Grouping, Missing, TableLike
+from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
 
@@ -61,7 +61,9 @@ def robustness(
     *,
     ci: float = 0.95,
     level_two_var: Grouping | None = None,
-    missing: Missing = "error",
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> RobustnessResult:
     r"""Test whether H, and each Hi, is the same in every group.
 

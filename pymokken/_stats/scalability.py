@@ -16,7 +16,7 @@ from .._errors import listing, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
-from .._input.types import Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
+from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import Named, SampleResult, Section
 from ._labels import by_item, by_pair, pair_names
 from ._pairs import answered_together, require_pair_memory, warn_unobserved_pairs
@@ -113,6 +113,7 @@ def coefH(
     missing: MissingOrPairwise = "error",
     weights: VectorLike | None = None,
     corrected: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> ScalabilityResult:
     r"""Loevinger's scalability coefficients of the item pairs, the items and the scale.
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from .._core.scalability import moments
 from .._input import arguments as arg
 from .._input.scores import checked_scores
-from .._input.types import Missing, TableLike
+from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._pairs import require_pair_memory
 
@@ -90,7 +90,14 @@ class ScaleTestResult(SampleResult):
 
 
 def scale_test(
-    X: TableLike, lowerbound: float = 0.3, alpha: float = 0.05, *, missing: Missing = "error"
+    X: TableLike,
+    lowerbound: float = 0.3,
+    alpha: float = 0.05,
+    *,
+    missing: MissingOrPairwise = "error",
+    weights: VectorLike | None = None,
+    level_two_var: Grouping | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> ScaleTestResult:
     r"""Test whether all the items together form a Mokken scale, and say what fails.
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._core.selection import Criteria, Selection
 from .._input import arguments as arg
-from .._input.types import Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
+from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
 from .._result import SampleResult, Section
 from ._labels import by_item
 from .selection import checked_search, selection_inputs, start_items, warn_sunk
@@ -58,6 +58,7 @@ def aisp_steps(
     missing: MissingOrPairwise = "error",
     weights: VectorLike | None = None,
     corrected: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> SearchStepsResult:
     r"""The steps of `aisp`'s normal search at one lower bound, and why each item left out failed.
 

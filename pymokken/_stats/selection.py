@@ -16,7 +16,15 @@ from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
-from .._input.types import Grouping, MissingOrPairwise, Search, TableLike, VectorLike, ZType
+from .._input.types import (
+    ClusterSE,
+    Grouping,
+    MissingOrPairwise,
+    Search,
+    TableLike,
+    VectorLike,
+    ZType,
+)
 from ._pairs import require_pair_memory, warn_unobserved_pairs
 
 _BYTES_PER_GENE = 200  # for each item in each partition of the genetic search
@@ -44,6 +52,7 @@ def aisp(
     time_limit: float = 60,
     rng: arg.Seed = None,
     corrected: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> pd.DataFrame:
     r"""Partition the items into Mokken scales.
 

@@ -10,7 +10,7 @@ from .._core.standard_errors import Precision
 from .._errors import MokkenError
 from .._input import arguments as arg
 from .._input.scores import checked_scores
-from .._input.types import Grouping, MissingOrPairwise, TableLike, ZType
+from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, ZType
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair
 from ._pairs import require_pair_memory, warn_unobserved_pairs
@@ -45,6 +45,7 @@ def coefZ(
     level_two_var: Grouping | None = None,
     *,
     missing: MissingOrPairwise = "error",
+    cluster_se: ClusterSE | None = None,
 ) -> ZResult:
     r"""Standard normal statistics that test whether Hij, Hi and H exceed a lower bound.
 

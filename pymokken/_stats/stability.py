@@ -13,7 +13,15 @@ from .._core.sample import Sample
 from .._core.selection import Criteria, normal_search
 from .._input import arguments as arg
 from .._input.limits import require_memory
-from .._input.types import Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
+from .._input.types import (
+    ClusterSE,
+    Grouping,
+    MissingOrPairwise,
+    Search,
+    TableLike,
+    VectorLike,
+    ZType,
+)
 from .._resampling import replicate
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair, by_scale
@@ -44,6 +52,8 @@ class StabilityResult(SampleResult):
     same_partition: float
     lowerbound: float
     n_boot: int
+    search: str = "normal"
+    n_timed_out: int = 0
 
     def plot(self) -> Figure:
         """A heat map of ``together``, with the sample's scales framed."""
@@ -68,6 +78,8 @@ def aisp_stability(
     lowerbound: float = 0.3,
     n_boot: int = 1000,
     *,
+    search: Search = "normal",
+    time_limit: float = 60,
     alpha: float = 0.05,
     type_z: ZType = "Z",
     test_Hi: bool = False,
@@ -78,6 +90,7 @@ def aisp_stability(
     rng: arg.Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
+    cluster_se: ClusterSE | None = None,
 ) -> StabilityResult:
     r"""Bootstrap `aisp`'s normal search, and count how often its choices come back.
 
