@@ -9,6 +9,13 @@ from .violations import pair_matrix
 _NEAR_ZERO = 1e-10  # R puts this in the place of a correlation of 0, to divide by it
 
 
+def without_upper_bound(correlations: np.ndarray) -> np.ndarray:
+    """The pairs in which an item does not correlate positively with some third item."""
+    unfit = correlations < _NEAR_ZERO
+    with_thirds = unfit.sum(axis=1, keepdims=True) - unfit > 0
+    return (with_thirds | with_thirds.T) & ~np.eye(len(correlations), dtype=bool)
+
+
 def triangle_bounds(correlations: np.ndarray, quantile: float, upper: bool) -> list[np.ndarray]:
     """The strict and the lenient bounds, as matrices."""
     n_items = len(correlations)

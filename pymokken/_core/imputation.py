@@ -10,3 +10,13 @@ def two_way_fit(scores: np.ndarray) -> tuple[np.ndarray, float]:
     expected = np.nanmean(scores, axis=1)[:, None] + np.nanmean(scores, axis=0) - np.nanmean(scores)
     errors = (scores - expected)[~np.isnan(scores)]
     return expected, float(errors.var(ddof=1)) if len(errors) > 1 else 0.0
+
+
+def two_way_fit_by_scale(
+    scores: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`two_way_fit` with every item stretched to the widest scale; each item has its variance."""
+    width = np.maximum(high - low, 1)
+    stretch, shift = width.max() / width, low - low.min()
+    expected, variance = two_way_fit((scores - shift) * stretch)
+    return expected / stretch + shift, variance / stretch**2

@@ -24,7 +24,9 @@ def expected_outlier_share(
 ) -> float:
     """The share of people above ``fence``, by default Tukey's fence of the simulated people.
 
-    The sample must have no missing scores. Its weights and clusters are not used.
+    Pass the sample's own fence: errors are whole numbers, so on a short scale a fence that lies
+    one higher or lower gives quite another share. The sample
+    must have no missing scores. Its weights and clusters are not used.
     """
     thresholds = np.clip(-ndtri(sample.passed / sample.n), -_FAR, _FAR)
     loadings = _loadings(_latent_correlations(sample, thresholds)).astype(np.float32)

@@ -15,6 +15,7 @@ import pandas as pd
 
 from .._errors import MokkenError, listing
 from .._input import arguments as arg
+from .._input.codes import is_typical_code
 from .answer_words import KNOWN
 from .cells import DATE, is_blank, meaning, trimmed
 from .raw import RawTable
@@ -37,11 +38,6 @@ _BACKGROUND = re.compile(
 _CHOICE_REMEDY = (
     "Name the items with items (--items), or the other columns with exclude (--exclude)"
 )
-
-
-def is_typical_code(value: float) -> bool:
-    """Whether surveys commonly use this number for a missing answer: -1, 9, 88, 97, 999, ..."""
-    return value < 0 or bool(re.fullmatch(r"7+|8+|9+[6-9]?|66+", trimmed(float(value))))
 
 
 @dataclass(frozen=True)

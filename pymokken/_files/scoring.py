@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._errors import MokkenError, listing
+from .._input.codes import doubtful_scores, pooled, without
 from . import answer_words
 from .cells import is_blank, meaning, trimmed
-from .columns import Column, is_typical_code
+from .columns import Column
 from .raw import RawTable
 
 _NO_ANSWER = re.compile(
@@ -115,37 +114,28 @@ def _require_numbers(table: RawTable, column: Column, order: Sequence[float | st
 
 def _refuse_codes(table: RawTable, columns: list[Column]) -> None:
     """Refuse negative numbers, and those that lie apart from the answer scale."""
-    counts = Counter[float]()
-    for column in columns:
-        counts.update({value: column.counts[value] for value in column.numbers})
-    values = sorted(counts)
-    ordinary = [value for value in values if not is_typical_code(value)]
-    if not ordinary:
-        ordinary = [value for value in values if value >= 0][:1]
-    suspects = [value for value in values if value < 0]
-    if ordinary:
-        # Walk up from the commonest answer, until a gap that the scale itself cannot explain.
-        start, low = max(ordinary, key=counts.__getitem__), ordinary[0]
-        unit = math.gcd(*(int(value - low) for value in ordinary)) if len(ordinary) > 2 else 1
-        top, sparse = start, len(ordinary) > 15
-        for value in (v for v in values if v > start):
-            gap = value - top
-            if is_typical_code(value) and not (sparse and value <= 100):
-                allowed: float = unit
-            else:
-                allowed = max(top - low, 2 * unit)
-            if gap > allowed and (is_typical_code(value) or counts[value] < counts.total() / 10):
-                suspects.append(value)
-            else:
-                top = value
-    if suspects:
-        column = next(c for c in columns if suspects[0] in c.counts)
-        seen = ", ".join(f"{value:g} ({counts[value]} times)" for value in suspects[:6])
-        rest = [value for value in values if value not in suspects]
-        others = f", while the other scores run from {rest[0]:g} to {rest[-1]:g}" if rest else ""
-        codes = ",".join(f"{value:g}" for value in suspects[:6])
-        raise MokkenError(
-            f"{_place(table, column, suspects[0])}. The items hold {seen}{others}. If these are "
-            f"codes for missing answers, pass missing_codes=[{codes}] (--missing-codes={codes}). "
-            f"If they are scores, {_ORDER}."
+    counts = {c.name: {int(value): c.counts[value] for value in c.numbers} for c in columns}
+    doubts = [doubt for doubt in doubtful_scores(counts) if doubt.kind == "code"]
+    found = {(doubt.item, doubt.score) for doubt in doubts}
+    found |= {(item, score) for item, own in counts.items() for score in own if score < 0}
+    if not found:
+        return
+    times = pooled({score: counts[item][score]} for item, score in found)
+    suspects = sorted(times)[:6]
+    holders = [c for c in columns if any((c.name, score) in found for score in times)]
+    first = next(c for c in holders if (c.name, suspects[0]) in found)
+    seen = ", ".join(f"{score} ({times[score]} times)" for score in suspects)
+    clean = without(counts, doubts)
+    rest = [score for c in holders for score in clean[c.name] if score >= 0]
+    others = f", while their other scores run from {min(rest)} to {max(rest)}" if rest else ""
+    codes = ",".join(map(str, suspects))
+    remedy = f"pass missing_codes=[{codes}] (--missing-codes={codes})"
+    if real := [item for item, own in clean.items() if any(s >= 0 and s in own for s in times)]:
+        remedy = (
+            f"empty those cells in these items only, since they are real scores on {listing(real)}"
         )
+    raise MokkenError(
+        f"{_place(table, first, suspects[0])}. The items {listing(c.name for c in holders)} hold "
+        f"{seen}{others}. If these are codes for missing answers, {remedy}. If they are scores, "
+        f"{_ORDER}."
+    )

@@ -15,7 +15,8 @@ from .codes import Counts, doubtful_scores, next_in_trend, pooled, without
 AnswerScale: TypeAlias = tuple[int, int]
 
 # A scale clearly ends at a score if this many answers were to be expected beyond it.
-_CLEARLY_MISSED = 12
+_CLEARLY_MISSED = 14
+_BLOCK_OF_ITEMS = 3  # so many items with one range are hardly a coincidence
 
 
 @dataclass
@@ -89,12 +90,17 @@ def _missed(block: _Block, other: _Block) -> float:
         unused = (other_end - end) * outward
         if unused <= 0:
             continue
-        expected = next_in_trend(block.counts, end, outward)
-        if block.scale == (0, 1) and unused > 1:
-            expected = block.counts[end]  # 0/1 items are common, and two counts show no trend
-        # Where the other items seldom go beyond this score, these need not either.
+        at_end = block.counts[end]
         beyond = sum(n for score, n in other.counts.items() if (score - end) * outward > 0)
-        expected = min(expected, block.counts[end] * beyond / max(other.counts[end], 1))
+        going_on = beyond / max(other.counts[end], 1)
+        # Two counts show no trend. Nor does it matter where several items stop far short.
+        several = len(block.items) >= _BLOCK_OF_ITEMS and going_on > 1
+        if unused > 1 and (block.scale == (0, 1) or several):
+            expected: float = at_end
+        else:
+            expected = next_in_trend(block.counts, end, outward)
+        # Where the other items seldom go beyond this score, these need not either.
+        expected = min(expected, at_end * going_on)
         # The items were grouped for lacking these scores, so each further one tells less.
         most = max(most, expected * math.sqrt(unused / len(block.items)))
     return most

@@ -20,8 +20,10 @@ _TYPICAL_CODE = re.compile(r"7+|8+|9+[6-9]?|66+")
 _MOST_CATEGORIES = 15  # with more, the items are sliders, whose scores have gaps
 _SLIDER_TOP = 100
 _RARE_SHARE = 0.1  # an untypical number that is given more often than this is taken for a score
-_TELLING_GAP = 12  # the answers that an item's gap would hold, if its scale went on
+_WIDE_GAP = 3  # unused scores; a wider gap tells no more
+_TELLING_GAP = 20  # the answers that an item's gap would hold, if its scale went on
 _MOST_STRAYS = 5
+_STRAY_SHARE = 0.001  # more than one stray must be at most this share of the answers
 _STRAY_ODDS = 30  # a stray is this many times rarer than the trend of its neighbours predicts
 _MOST_NAMED = 6
 
@@ -132,18 +134,18 @@ def _codes_of_single_items(counts: Counts) -> list[Doubt]:
             end = min(own)
             while end + 1 in own:
                 end += 1
-            if min(own) < end < min(own) + _MOST_CATEGORIES:
+            only_codes_beyond = all(is_typical_code(score) for score in own if score > end)
+            if min(own) < end < min(own) + _MOST_CATEGORIES and only_codes_beyond:
                 ends[item] = end
                 at_end[end].append(next_in_trend(own, end, 1))
     found = []
     for item, end in ends.items():
-        own = counts[item]
-        beyond = sorted(score for score in own if score > end)
-        if beyond and all(map(is_typical_code, beyond)):
+        beyond = sorted(score for score in counts[item] if score > end)
+        if beyond:
             # Items that end at the same score vouch for each other, and a wide gap tells more.
             expected = sum(at_end[end]) / math.sqrt(len(at_end[end]))
-            if expected * min(beyond[0] - end - 1, _MOST_CATEGORIES) >= _TELLING_GAP:
-                found += [Doubt(item, score, own[score], "code") for score in beyond]
+            if expected * min(beyond[0] - end - 1, _WIDE_GAP) >= _TELLING_GAP:
+                found += [Doubt(item, score, counts[item][score], "code") for score in beyond]
     return found
 
 
@@ -164,7 +166,8 @@ def _strays(counts: Counts, outward: int) -> list[Doubt]:
         if not having or len(lacking) < len(having):
             continue
         total = pooled(counts[item] for item in having + lacking)
-        most = min(_MOST_STRAYS, next_in_trend(total, end, outward) / _STRAY_ODDS)
+        few = min(max(1, _STRAY_SHARE * total.total()), _MOST_STRAYS)
+        most = min(few, next_in_trend(total, end, outward) / _STRAY_ODDS)
         if total[score] <= most:
             found += [Doubt(item, score, counts[item][score], "stray") for item in having]
     return found

@@ -57,14 +57,19 @@ def draw(
     transparancy: float = 20,
     page: int | None = None,
     *,
+    color_ci: Colors | None = None,
+    plot_ci: bool | None = None,
     managed: bool = True,
 ) -> Figure:
     """Draw one page of the panels. The arguments are those of R's plot methods."""
     z = None
+    if plot_ci is not None:
+        ci = arg.flag(plot_ci, "plot_ci")
     if arg.flag(ci, "ci"):
         z = float(ndtri(1 - arg.probability(alpha, "alpha") / 2))
     opacity = arg.number(transparancy, "transparancy", 0, _OPAQUE) / _OPAQUE
-    colors = _colors(color)
+    colors = _colors(color, "color")
+    band_colors = colors if color_ci is None else _colors(color_ci, "color_ci")
     shown = [build() for build in _page(panels.builders, page)]
     titles = [
         "\n".join(wrapped(t, _TITLE_CHARACTERS, _TITLE_LINES) for t in panel.titles)
@@ -81,7 +86,7 @@ def draw(
         left, bottom = column * cell_width + _LEFT, (down - 1 - row) * cell_height + _BELOW
         axes = figure.add_axes((left / width, bottom / height, _WIDTH / width, _HEIGHT / height))
         axes.set_title(title, fontsize=8.5, parse_math=False, y=1, pad=4)
-        _draw_panel(axes, panel, z, colors, opacity)
+        _draw_panel(axes, panel, z, colors, band_colors, opacity)
     return figure
 
 
@@ -96,10 +101,12 @@ def _panels_across(count: int, together: int) -> int:
     return 8
 
 
-def _colors(color: Colors) -> list[Any]:
+def _colors(color: Colors, name: str) -> list[Any]:
     colors = [color] if is_color_like(color) else arg.as_list(color)
     if not colors or not all(map(is_color_like, colors)):
-        raise MokkenError(f"color is {color!r}. Pass a Matplotlib colour, such as 'black', or two.")
+        raise MokkenError(
+            f"{name} is {color!r}. Pass a Matplotlib colour, such as 'black', or two."
+        )
     return colors
 
 
@@ -121,7 +128,12 @@ def _page(
 
 
 def _draw_panel(
-    axes: Axes, panel: Panel, z: float | None, colors: list[Any], opacity: float
+    axes: Axes,
+    panel: Panel,
+    z: float | None,
+    colors: list[Any],
+    band_colors: list[Any],
+    opacity: float,
 ) -> None:
     x = np.arange(1, len(panel.ticks) + 1)
     for curve in panel.curves:
@@ -131,7 +143,8 @@ def _draw_panel(
             low, high = np.clip(band, 0, 1) if curve.clipped else band
             # A single group has no width of its own to shade.
             span = x if len(x) > 1 else np.array([0.9, 1.1])
-            axes.fill_between(span, low, high, color=color, alpha=opacity, linewidth=0)
+            shade = band_colors[curve.style % len(band_colors)]
+            axes.fill_between(span, low, high, color=shade, alpha=opacity, linewidth=0)
         size = 3 if len(x) <= _MOST_MARKERS else 0
         axes.plot(
             x,

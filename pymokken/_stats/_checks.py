@@ -13,9 +13,11 @@ from .._core.r_arithmetic import r_round
 from .._core.rest_scores import Groups, default_minsize
 from .._core.sample import Sample
 from .._core.violations import Tally
-from .._errors import MokkenError
-from .._input.arguments import whole
+from .._errors import MokkenError, warn
+from .._input import arguments as arg
+from .._input.answer_scales import described, differ
 from .._input.limits import require_few, require_memory
+from .._input.scores import Scores
 from .._result import Entry, OnDemand
 from ._labels import step_names, table
 
@@ -27,9 +29,25 @@ Z_COLUMNS = ("zmax", "#zsig")
 TableOrTwo: TypeAlias = pd.DataFrame | Any
 
 
-def checked_minsize(minsize: int | None, n: int, groups: int = 1) -> int:
+def checked_minvi(minvi: Any) -> float:
+    value = arg.number(minvi, "minvi", 0)
+    arg.warn_if_percent(value, "minvi")
+    return value
+
+
+def warn_of_absent_steps(scores: Scores) -> None:
+    """For the checks that, like R's, give every item the steps of the whole table's range."""
+    if differ(scores.answer_scales):
+        warn(
+            f"The items have different answer scales ({described(scores.answer_scales)}). As in R, "
+            "#ac also counts steps that an item does not have, which makes crit too low. Judge by "
+            "the violations themselves, or check the items of each answer scale apart."
+        )
+
+
+def checked_minsize(minsize: float | None, n: int, groups: int = 1) -> int:
     """The smallest group size, which must allow ``groups`` groups among ``n`` people."""
-    size = default_minsize(n) if minsize is None else whole(minsize, "minsize")
+    size = default_minsize(n) if minsize is None else int(arg.number(minsize, "minsize", 1))
     if size * groups > n:
         source = " by default" if minsize is None else ""
         raise MokkenError(

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.classical import covariance_matrix
-from .._core.correlation_bounds import triangle_bounds
+from .._core.correlation_bounds import triangle_bounds, without_upper_bound
+from .._errors import warn_r_defect
 from .._input import arguments as arg
 from .._input.limits import require_few
 from .._input.scores import checked_scores
@@ -40,6 +41,7 @@ def check_bounds(
     upper: bool = False,
     *,
     missing: Missing = "error",
+    corrected: bool | None = None,
 ) -> CorrelationBoundsResult:
     r"""Bounds on each correlation that the other correlations imply under a monotone model.
 
@@ -55,6 +57,9 @@ def check_bounds(
         Which bounds to compute.
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
+    corrected : bool, optional
+        An upper bound divides by correlations with third items, and means nothing unless those are
+        positive. True gives NaN for such a pair, False R's number, and None that with a warning.
 
     Returns
     -------
@@ -87,6 +92,7 @@ def check_bounds(
     ['L1rij', 'L2rij']
     """
     quant = arg.number(quant, "quant", 0, 1)
+    corrected = arg.optional_flag(corrected, "corrected")
     scores = checked_scores(X, missing, min_items=3)
     scores.require_variance()
     require_few(scores.sample.n_items, "items", "Bounding every correlation")
@@ -95,6 +101,14 @@ def check_bounds(
 
     def bounds(letter: str) -> Named[pd.DataFrame]:
         found = triangle_bounds(correlations, quant, upper=letter == "U")
+        if letter == "U" and (undefined := without_upper_bound(correlations)).any():
+            if corrected:
+                found = [np.where(undefined, np.nan, values) for values in found]
+            elif corrected is None:
+                warn_r_defect(
+                    f"the upper bounds of {undefined.sum() // 2} pair(s) rest on correlations that "
+                    "are not positive, and mean nothing"
+                )
         return Named(
             {f"{letter}{k + 1}rij": by_pair(values, index) for k, values in enumerate(found)}
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from .._input.codes import doubtful_scores, score_counts, warn_of_doubts
 from .._input.limits import require_few
 from .._input.scores import Scores, check_missing_rule, checked_scores, require_scores, usable_rows
 from .._input.table import as_table, labelled_frame
-from .._input.types import Missing, TableLike, VectorLike
+from .._input.types import Missing, MissingOrPairwise, TableLike, VectorLike
 
 _ROUNDING = 1e-12  # a sum score with less than this share of the items' variance is constant
 _FEWEST_COMPLETE = 30  # rows, for the reliabilities of incomplete data
@@ -30,7 +29,7 @@ def if_item_dropped(
     X: TableLike,
     *,
     weights: VectorLike | None = None,
-    missing: Missing | Literal["pairwise"] = "error",
+    missing: MissingOrPairwise = "error",
 ) -> pd.DataFrame:
     r"""H and the reliability of the scale with each item left out in turn.
 

@@ -19,7 +19,14 @@ from .._input.scores import checked_scores
 from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
-from ._checks import VIOLATION_COLUMNS, TableOrTwo, checked_minsize, item_summary, with_total
+from ._checks import (
+    VIOLATION_COLUMNS,
+    TableOrTwo,
+    checked_minsize,
+    checked_minvi,
+    item_summary,
+    with_total,
+)
 from ._labels import by_item, step_names, table
 from ._pairs import require_pair_memory
 from ._panels import monotonicity_panels
@@ -159,6 +166,8 @@ class MonotonicityResult(SampleResult):
         ask: bool = True,
         *,
         page: int | None = None,
+        color_ci: Colors | None = None,
+        plot_ci: bool | None = None,
     ) -> Figure:
         """Plot each item's scores against the rest-score groups. The curves should not fall.
 
@@ -180,10 +189,23 @@ class MonotonicityResult(SampleResult):
             Has no effect.
         page : int, optional
             Which page to draw, from 1. A page holds 120 panels.
+        color_ci : colour, optional
+            The bands' colour, by default that of the curves. A light one needs more opacity.
+        plot_ci : bool, optional
+            Another name for ``ci``, which it overrides.
         """
         from .._plots.grid import draw
 
-        return draw(monotonicity_panels(self, items, curves), ci, alpha, color, transparancy, page)
+        return draw(
+            monotonicity_panels(self, items, curves),
+            ci,
+            alpha,
+            color,
+            transparancy,
+            page,
+            color_ci=color_ci,
+            plot_ci=plot_ci,
+        )
 
     def _sections(self) -> list[Section]:
         title = f"Monotonicity (minvi {self.minvi:g}, minsize {self.minsize})"
@@ -193,7 +215,7 @@ class MonotonicityResult(SampleResult):
 def check_monotonicity(
     X: TableLike,
     minvi: float = 0.03,
-    minsize: int | None = None,
+    minsize: float | None = None,
     level_two_var: Grouping | None = None,
     *,
     missing: Missing = "error",
@@ -212,7 +234,7 @@ def check_monotonicity(
         Whole, non-negative scores, with a row per person and a column per item.
     minvi : float
         The largest drop that is ignored.
-    minsize : int, optional
+    minsize : float, optional
         The smallest group. By default N/10 from 500 people, N/5 from 251, N/3 from 150, else 50.
     level_two_var : vector, optional
         Each person's cluster. Adds the same check for the clusters' mean scores.
@@ -271,7 +293,7 @@ def check_monotonicity(
     >>> mk.check_monotonicity(mk.data("lsat7")).summary()["#vi"].tolist()
     [0, 0, 0, 0, 0]
     """
-    minvi = arg.number(minvi, "minvi", 0)
+    minvi = checked_minvi(minvi)
     scores = checked_scores(X, missing, level_two_var=level_two_var, keep_singletons=True)
     sample = scores.sample
     scores.require_some_variance()

@@ -14,6 +14,7 @@ from .._core.scalability import moments
 from .._core.transposed import HT, HTB
 from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
+from .._input.answer_scales import described, differ
 from .._input.groupings import level_name
 from .._input.scores import Scores, checked_scores
 from .._input.types import Grouping, Missing, TableLike, VectorLike
@@ -38,7 +39,7 @@ def check_iio(
     X: TableLike,
     method: Literal["MIIO", "MSCPM", "IT"] = "MIIO",
     minvi: float | None = None,
-    minsize: int | None = None,
+    minsize: float | None = None,
     alpha: float = 0.05,
     item_selection: bool = True,
     verbose: bool = False,
@@ -59,13 +60,13 @@ def check_iio(
     Parameters
     ----------
     X : table
-        Whole, non-negative scores on three items or more.
+        Whole, non-negative scores on three items or more, all with the same answer scale.
     method : {"MIIO", "MSCPM", "IT"}
         What is compared, from the weakest to the strictest demand: mean scores, the proportions
         passing each step, or the counts of each pair of scores. First letters will do.
     minvi : float, optional
         The largest violation that is ignored: by default .03, times the number of steps for MIIO.
-    minsize : int, optional
+    minsize : float, optional
         As for `check_monotonicity`.
     alpha : float
         The level of the tests.
@@ -167,6 +168,14 @@ def check_iio(
         arg.optional_flag(corrected, "corrected"),
     )
     require_pair_tables(sample, settings.minsize)
+    if settings.minvi > 2 * default_minvi:  # on a long answer scale, the default itself exceeds 1
+        arg.warn_if_percent(settings.minvi, "minvi")
+    if differ(scores.answer_scales):
+        warn(
+            f"The items have different answer scales ({described(scores.answer_scales)}). These "
+            "are R's numbers, but an order of items across scales means nothing, and neither does "
+            "HT. Check the items of each answer scale apart."
+        )
     scores = replace(
         scores, sample=sample.items(order), labels=tuple(scores.labels[j] for j in order)
     )

@@ -187,6 +187,8 @@ class OrderingResult(SampleResult):
         ask: bool = True,
         *,
         page: int | None = None,
+        color_ci: Colors | None = None,
+        plot_ci: bool | None = None,
     ) -> Figure:
         """Plot the mean scores of pairs of items by rest-score group. They should not cross.
 
@@ -196,12 +198,21 @@ class OrderingResult(SampleResult):
             Each as ``("a", "b")`` or by its number from 1. By default all.
         color : colour or pair of colours
             The Matplotlib colours of the first and the second item.
-        ci, alpha, transparancy, ask, page
+        ci, alpha, transparancy, ask, page, color_ci, plot_ci
             As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
-        return draw(ordering_panels(self, item_pairs), ci, alpha, color, transparancy, page)
+        return draw(
+            ordering_panels(self, item_pairs),
+            ci,
+            alpha,
+            color,
+            transparancy,
+            page,
+            color_ci=color_ci,
+            plot_ci=plot_ci,
+        )
 
     def _sections(self) -> list[Section]:
         return [self._heading("Invariant item ordering"), *self.summary()._sections()]

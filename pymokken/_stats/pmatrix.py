@@ -19,7 +19,7 @@ from .._input.scores import checked_scores
 from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
-from ._checks import item_summary
+from ._checks import checked_minvi, item_summary, warn_of_absent_steps
 from ._labels import by_item, by_pair
 from ._panels import pmatrix_panels
 
@@ -138,6 +138,8 @@ class PMatrixResult(SampleResult):
         ask: bool = True,
         *,
         page: int | None = None,
+        color_ci: Colors | None = None,
+        plot_ci: bool | None = None,
     ) -> Figure:
         """Plot each item's rows of the P matrices.
 
@@ -147,12 +149,21 @@ class PMatrixResult(SampleResult):
             By label or by number from 1. By default all.
         pmatrix : {"both", "ppp", "pmm"}
             P(++) ("ppp"), whose rows should rise, P(--) ("pmm"), whose rows should fall, or both.
-        ci, alpha, color, transparancy, ask, page
+        ci, alpha, color, transparancy, ask, page, color_ci, plot_ci
             As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
-        return draw(pmatrix_panels(self, items, pmatrix), ci, alpha, color, transparancy, page)
+        return draw(
+            pmatrix_panels(self, items, pmatrix),
+            ci,
+            alpha,
+            color,
+            transparancy,
+            page,
+            color_ci=color_ci,
+            plot_ci=plot_ci,
+        )
 
     def _sections(self) -> list[Section]:
         title = f"Non-intersection by the P matrices (minvi {self.minvi:g})"
@@ -219,11 +230,12 @@ def check_pmatrix(
     >>> mk.check_pmatrix(mk.data("lsat7")).I_step
     ('X4>=1', 'X2>=1', 'X3>=1', 'X1>=1', 'X5>=1')
     """
-    minvi = arg.number(minvi, "minvi", 0)
+    minvi = checked_minvi(minvi)
     scores = checked_scores(X, missing)
     scores.require_some_variance()
     sample = scores.sample
     require_few(sample.n_items * sample.m, "item steps", "Checking the P matrices")
+    warn_of_absent_steps(scores)
     matrices = StepMatrices(sample)
     plus, plus_sum = matrices.tally(True, minvi)
     minus, minus_sum = matrices.tally(False, minvi)

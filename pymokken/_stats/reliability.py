@@ -17,11 +17,10 @@ from .._core.classical import (
 from .._core.latent_class import fit_latent_classes
 from .._core.mokken_reliability import mokken_within_items
 from .._core.ms_reliability import ms_within_items
-from .._core.sample import Sample
 from .._errors import MokkenError, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
-from .._input.scores import checked_scores
+from .._input.scores import Scores, checked_scores
 from .._input.types import MaybeNone, Missing, TableLike
 from .._result import SampleResult, Section
 from ._labels import by_item
@@ -146,9 +145,9 @@ def check_reliability(
 
     .. math:: \pi_{is,it} = \sum_k P(k) \, P(X_i \ge s \mid k) \, P(X_i \ge t \mid k).
 
-    For scores from 0 to :math:`m` that model has :math:`p = K - 1 + J K m` parameters. Each
-    criterion is :math:`-2 \ln L + c p`, with :math:`c` equal to 2 for AIC, 3 for AIC3, and
-    :math:`\ln N` for BIC.
+    If item :math:`j` has :math:`m_j + 1` possible scores on its own answer scale, that model has
+    :math:`p = K - 1 + K \sum_j m_j` parameters. Each criterion is :math:`-2 \ln L + c p`, with
+    :math:`c` equal to 2 for AIC, 3 for AIC3, and :math:`\ln N` for BIC.
 
     References
     ----------
@@ -212,7 +211,7 @@ def check_reliability(
     if arg.flag(split_half, "split_half"):
         found["split_half"] = random_split_half(cov, source)
     if arg.flag(LCRC, "LCRC") or isinstance(nclass, str):
-        fits = _latent_class_fits(sample, cov, nclass, arg.whole(n_starts, "n_starts"), source)
+        fits = _latent_class_fits(scores, cov, nclass, arg.whole(n_starts, "n_starts"), source)
         if not corrected:
             fits["LCRC"] *= (sample.n - 1) / sample.n
         best = int(fits.sort_values(nclass if isinstance(nclass, str) else "aic").index[0])
@@ -223,10 +222,21 @@ def check_reliability(
     return ReliabilityResult(**scores.rows, **found)
 
 
+def _free_proportions(scores: Scores) -> int:
+    """The parameters of one class: for each item, one fewer than it has possible scores."""
+    counts = scores.counts
+    return sum(
+        len({*range(low, high + 1), *counts[item]}) - 1
+        for item, (low, high) in scores.answer_scales.items()
+    )
+
+
 def _latent_class_fits(
-    sample: Sample, cov: np.ndarray, nclass: Any, n_starts: int, rng: np.random.Generator
+    scores: Scores, cov: np.ndarray, nclass: Any, n_starts: int, rng: np.random.Generator
 ) -> pd.DataFrame:
+    sample = scores.sample
     most = min(sample.n, _MOST_CLASSES)
+    steps = _free_proportions(scores)
 
     def fit(count: int) -> dict[str, Any]:
         if count > most:
@@ -239,7 +249,7 @@ def _latent_class_fits(
             size, f"{n_starts} starts of {count} latent classes", "Lower nclass or n_starts"
         )
         model = fit_latent_classes(sample, count, n_starts, rng)
-        parameters = count - 1 + sample.n_items * count * sample.m
+        parameters = count - 1 + count * steps
         penalties = {"aic": 2, "aic3": 3, "bic": np.log(sample.n)}
         return {
             "loglik": model.loglik,

@@ -11,7 +11,6 @@ from .._core.nonintersection import PairTables, restscore_violations
 from .._core.rest_scores import Groups, pair_groups, stack
 from .._core.scalability import moments
 from .._core.violations import Tally
-from .._input import arguments as arg
 from .._input.scores import checked_scores
 from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
@@ -100,6 +99,8 @@ class RestscoreResult(SampleResult):
         ask: bool = True,
         *,
         page: int | None = None,
+        color_ci: Colors | None = None,
+        plot_ci: bool | None = None,
     ) -> Figure:
         """Plot the step response functions of pairs of items. They should not cross.
 
@@ -109,12 +110,21 @@ class RestscoreResult(SampleResult):
             Each as ``("a", "b")`` or by its number from 1. By default all.
         color : colour or pair of colours
             The Matplotlib colours of the first and the second item.
-        ci, alpha, transparancy, ask, page
+        ci, alpha, transparancy, ask, page, color_ci, plot_ci
             As for `MonotonicityResult.plot`.
         """
         from .._plots.grid import draw
 
-        return draw(restscore_panels(self, item_pairs), ci, alpha, color, transparancy, page)
+        return draw(
+            restscore_panels(self, item_pairs),
+            ci,
+            alpha,
+            color,
+            transparancy,
+            page,
+            color_ci=color_ci,
+            plot_ci=plot_ci,
+        )
 
     def _sections(self) -> list[Section]:
         title = f"Non-intersection by rest score (minvi {self.minvi:g}, minsize {self.minsize})"
@@ -122,7 +132,7 @@ class RestscoreResult(SampleResult):
 
 
 def check_restscore(
-    X: TableLike, minvi: float = 0.03, minsize: int | None = None, *, missing: Missing = "error"
+    X: TableLike, minvi: float = 0.03, minsize: float | None = None, *, missing: Missing = "error"
 ) -> RestscoreResult:
     r"""Check that the step response functions of different items do not intersect.
 
@@ -183,12 +193,13 @@ def check_restscore(
     >>> mk.check_restscore(mk.data("lsat7")).summary()["#ac"].tolist()
     [8, 8, 8, 8, 8]
     """
-    minvi = arg.number(minvi, "minvi", 0)
+    minvi = checks.checked_minvi(minvi)
     scores = checked_scores(X, missing, min_items=3)
     scores.require_some_variance()
     sample = scores.sample
     minsize = checks.checked_minsize(minsize, sample.n)
     checks.require_pair_tables(sample, minsize)
+    checks.warn_of_absent_steps(scores)
     parts = list(pair_groups(sample, minsize))
     tallies = [
         restscore_violations(PairTables.from_cells(p.tables, sample.m), minvi)[0] for p in parts
