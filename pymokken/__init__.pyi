@@ -16,6 +16,10 @@ from ._stats.association import AssociationResult as AssociationResult
 from ._stats.association import check_ca as check_ca
 from ._stats.correlation_bounds import CorrelationBoundsResult as CorrelationBoundsResult
 from ._stats.correlation_bounds import check_bounds as check_bounds
+from ._stats.dependence import LocalDependenceResult as LocalDependenceResult
+from ._stats.dependence import local_dependence as local_dependence
+from ._stats.dimensionality import DimensionalityResult as DimensionalityResult
+from ._stats.dimensionality import dimensionality as dimensionality
 from ._stats.intraclass import ICC as ICC
 from ._stats.intraclass import ICCResult as ICCResult
 from ._stats.item_person import if_item_dropped as if_item_dropped

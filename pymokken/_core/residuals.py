@@ -1,0 +1,115 @@
+"""What one trait leaves unexplained: a score statistic for every pair of items.
+
+A person's score for a pair is the posterior mean of (X_i - E(X_i | t)) (X_j - E(X_j | t)). It is
+the derivative of the log-likelihood by a parameter d_ij that gives the pair the conditional
+covariance d_ij Var(X_i | t) Var(X_j | t). Fitting the curves absorbs a part of any dependence, so
+the scores are regressed on those of the curves' parameters, as in Neyman's C(alpha) test.
+
+The information comes from people drawn from the fitted model. The sample's own products would
+give far too little where a pair's table has nearly empty cells.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+
+from .one_trait import Curves, penalty_matrix
+
+_LEAST_DRAWN, _DRAWN_PER_PARAMETER = 4000, 8
+_RIDGE = 1e-6
+_TINY = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """The pairs' scores, in the order of ``np.triu_indices``."""
+
+    x: np.ndarray  # a row per person
+    curves: Curves
+    total: np.ndarray  # summed over the people
+    information: np.ndarray  # of the totals
+    drawn: np.ndarray  # a row per person drawn from the model
+    observed: np.ndarray | None  # a centred row per person; kept only with clusters
+    cluster_starts: np.ndarray | None
+
+    @property
+    def pairs(self) -> tuple[np.ndarray, ...]:
+        return np.triu_indices(self.x.shape[1], 1)
+
+    def design_effect(self, values: np.ndarray) -> np.ndarray:
+        """By how much clusters raise the variance of the sums of centred columns; at least 1."""
+        assert self.cluster_starts is not None
+        n_clusters = len(self.cluster_starts)
+        between = (np.add.reduceat(values, self.cluster_starts) ** 2).sum(axis=0)
+        ratio = between / ((values**2).sum(axis=0) + _TINY)
+        return np.maximum(ratio * n_clusters / (n_clusters - 1), 1)
+
+    def skewness(self, drawn: np.ndarray) -> np.ndarray:
+        """The skewness of a total over the sample, from its terms among the people drawn."""
+        squares = drawn * drawn
+        each = (squares * drawn).mean(axis=0) / (squares.mean(axis=0) ** 1.5 + _TINY)
+        return each / np.sqrt(len(self.x))
+
+    def upper_tail(self, z: np.ndarray, skewness: np.ndarray) -> np.ndarray:
+        """P(Z > z), by Wilson and Hilferty's cube root where this tail is the long one."""
+        skewness = np.maximum(skewness, _RIDGE)
+        z = np.minimum(z, 6 / skewness * (np.cbrt(1 + skewness * z / 2) - 1) + skewness / 6)
+        if self.cluster_starts is None:
+            return ndtr(-z)
+        return stdtr(len(self.cluster_starts) - 1, -z)
+
+    def critical_value(self, tail: float) -> float:
+        if self.cluster_starts is None:
+            return float(-ndtri(tail))
+        return float(-stdtrit(len(self.cluster_starts) - 1, tail))
+
+
+def n_drawn(n_parameters: int) -> int:
+    return max(_LEAST_DRAWN, _DRAWN_PER_PARAMETER * n_parameters)
+
+
+def pair_residuals(
+    x: np.ndarray, curves: Curves, cluster_starts: np.ndarray | None, rng: np.random.Generator
+) -> Residuals:
+    """The residuals of the people in ``x``, whose clusters begin at the given rows."""
+    free = curves.free.ravel()
+    n_items, n_parameters = curves.parameters.shape
+    size = n_drawn(curves.parameters.size)
+    of_pairs, of_curves = _scores(curves.draw(size, rng), curves)
+
+    weight = len(x) / size
+    penalty = np.kron(np.eye(n_items), penalty_matrix(n_parameters))[np.ix_(free, free)]
+    plain = weight * (of_curves.T @ of_curves)
+    inverse = np.linalg.inv(plain + penalty + _RIDGE * np.eye(len(plain)))
+    cross = weight * (of_curves.T @ of_pairs)
+    regression = inverse @ cross
+    information = weight * (of_pairs.T @ of_pairs) - cross.T @ regression
+    # As in any regression, the residual variance is short by the degrees of freedom used.
+    information /= 1 - (inverse * plain).sum() / size
+    drawn = of_pairs - of_curves @ regression
+
+    observed, of_curves = _scores(x, curves)
+    observed -= of_curves @ regression
+    total = observed.sum(axis=0)
+    centred = None if cluster_starts is None else observed - total / len(x)
+    return Residuals(x, curves, total, information, drawn, centred, cluster_starts)
+
+
+def _scores(x: np.ndarray, curves: Curves) -> tuple[np.ndarray, np.ndarray]:
+    """Each person's scores for the pairs, and for the free parameters of the curves."""
+    posterior, _ = curves.posterior(curves.indicators(x))
+    i, j = np.triu_indices(x.shape[1], 1)
+    expected = curves.means @ posterior.T
+    residual = x.T - expected
+    of_pairs = (curves.means[i] * curves.means[j]) @ posterior.T
+    of_pairs += residual[i] * residual[j] - expected[i] * expected[j]
+
+    of_curves = np.empty((len(x), *curves.parameters.shape))
+    for item, gradients in enumerate(curves.gradients):
+        for category, gradient in enumerate(gradients):
+            people = np.flatnonzero(x[:, item] == category)
+            of_curves[people, item] = posterior[people] @ gradient
+    return of_pairs.T, of_curves.reshape(len(x), -1)[:, curves.free.ravel()]

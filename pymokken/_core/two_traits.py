@@ -1,0 +1,153 @@
+"""The split of a scale in two that one trait explains worst. A split marks one part's items."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from .dependence import PairTests
+from .one_trait import GRID, PRIOR
+from .residuals import Residuals
+
+# A trait of two items is the same as a dependent pair, so a part has three where it can.
+ITEMS_TO_TELL_APART = 6
+_N_STARTS = 2  # eigenvectors from which the search starts
+_LEAST_LOADING = 0.05  # added to every item, so that flat curves have covariances to compare with
+_TINY = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class SplitTest:
+    """``power`` is the chance to flag two even parts that correlate at the serious level."""
+
+    split: np.ndarray
+    correlation: float
+    se: float
+    p_value: float
+    flagged: bool
+    power: float
+
+
+def split_test(
+    residuals: Residuals, pairs: PairTests, alpha: float, max_correlation: float, serious: float
+) -> SplitTest:
+    """Find the best split, and test it both with and without the lone dependent pairs."""
+    n_items = residuals.x.shape[1]
+    if n_items >= ITEMS_TO_TELL_APART:
+        smallest, aside = 3, _disjoint_pairs(residuals, pairs)
+    else:
+        smallest, aside = 2, []
+    n_splits = sum(math.comb(n_items, k) for k in range(smallest, n_items - smallest + 1)) // 2
+
+    split = _best_split(residuals, smallest, aside)
+    tail = max(_tail(residuals, split, []), _tail(residuals, split, aside))
+    p_value = min(tail * n_splits, 1.0)
+    correlation, se = true_score_correlation(residuals, split, [])
+    without_pairs, _ = true_score_correlation(residuals, split, aside)
+    flagged = p_value < alpha and correlation < max_correlation and without_pairs < max_correlation
+
+    even = np.zeros(n_items, dtype=bool)
+    even[np.argsort(residuals.curves.means @ (PRIOR * GRID))[::2]] = True
+    _, even_se = true_score_correlation(residuals, even, [])
+    needed = min(1 - residuals.critical_value(alpha / n_splits) * even_se, max_correlation)
+    power = float(ndtr((needed - serious) / (even_se + _TINY)))
+    return SplitTest(split == split[0], correlation, se, p_value, flagged, power)
+
+
+def true_score_correlation(
+    residuals: Residuals, split: np.ndarray, aside: list[int]
+) -> tuple[float, float]:
+    """The correlation of the parts' traits and its standard error; NaN if a part has no trait.
+
+    Covariances between the parts and within each are summed, and divided by the same sums under
+    one trait. So curves of different shapes, which are no second trait, leave the result at 1.
+    """
+    x = residuals.x - residuals.x.mean(axis=0)
+    means = residuals.curves.means
+    curves = means - (means @ PRIOR)[:, None] + _LEAST_LOADING * np.outer(x.std(axis=0), GRID)
+    implied = (curves * PRIOR) @ curves.T
+
+    i, j = residuals.pairs
+    counted = ~np.eye(len(split), dtype=bool)
+    counted[i[aside], j[aside]] = counted[j[aside], i[aside]] = False
+    sides = [(split, ~split), (split, split), (~split, ~split)]
+    blocks = [np.outer(a, b) & counted for a, b in sides]
+    products = np.column_stack([((x @ block) * x).sum(axis=1) for block in blocks])
+    products /= [implied[block].sum() for block in blocks]
+    between, first, second = products.mean(axis=0)
+    if min(first, second) <= 0:
+        return math.nan, math.nan
+
+    scale = math.sqrt(first * second)
+    correlation = between / scale
+    influence = products @ [1 / scale, -correlation / (2 * first), -correlation / (2 * second)]
+    variance = influence.var() / len(x)
+    if residuals.cluster_starts is not None:
+        variance *= residuals.design_effect(influence)
+    return float(np.clip(correlation, -1, 1)), math.sqrt(variance)
+
+
+def _disjoint_pairs(residuals: Residuals, pairs: PairTests) -> list[int]:
+    """Flagged pairs that share no item, the clearest first. A second trait outlasts their loss."""
+    i, j = residuals.pairs
+    taken: set[int] = set()
+    found = []
+    for pair in np.argsort(-np.abs(pairs.z)):
+        if pairs.flagged[pair] and taken.isdisjoint((i[pair], j[pair])):
+            taken.update((i[pair], j[pair]))
+            found.append(int(pair))
+    return found
+
+
+def _pair_scale(residuals: Residuals) -> np.ndarray:
+    i, j = residuals.pairs
+    spread = np.sqrt(residuals.curves.variances @ PRIOR)
+    return spread[i] * spread[j]
+
+
+def _contrasts(residuals: Residuals, splits: np.ndarray, aside: list[int]) -> np.ndarray:
+    """For each split, weights that sum the scores within its parts, given the pairs set aside."""
+    i, j = residuals.pairs
+    weights = (splits[:, i] == splits[:, j]) / _pair_scale(residuals)
+    rows = residuals.information[aside]
+    weights[:, aside] -= weights @ rows.T @ np.linalg.pinv(rows[:, aside])
+    return weights
+
+
+def _z(residuals: Residuals, weights: np.ndarray) -> np.ndarray:
+    variance = ((weights @ residuals.information) * weights).sum(axis=1)
+    return weights @ residuals.total / np.sqrt(np.maximum(variance, _TINY))
+
+
+def _tail(residuals: Residuals, split: np.ndarray, aside: list[int]) -> float:
+    """The one-sided p-value that the split would have if it had been named beforehand."""
+    weights = _contrasts(residuals, split[None], aside)
+    z = _z(residuals, weights)
+    if residuals.observed is not None:
+        z /= np.sqrt(residuals.design_effect(residuals.observed @ weights.T))
+    return float(residuals.upper_tail(z, residuals.skewness(residuals.drawn @ weights.T))[0])
+
+
+def _best_split(residuals: Residuals, smallest: int, aside: list[int]) -> np.ndarray:
+    """Cut the leading eigenvectors of the residuals at every place, then move single items."""
+    n_items = residuals.x.shape[1]
+    matrix = np.zeros((n_items, n_items))
+    matrix[residuals.pairs] = residuals.total / _pair_scale(residuals)
+    vectors = np.linalg.eigh(matrix + matrix.T)[1].T[-_N_STARTS:]
+    ranks = vectors.argsort(axis=1).argsort(axis=1)
+    candidates = np.vstack([ranks < cut for cut in range(1, n_items)])
+
+    best, best_z = candidates[0], -np.inf
+    while True:
+        sizes = candidates.sum(axis=1)
+        candidates = candidates[np.minimum(sizes, n_items - sizes) >= smallest]
+        # Both tests must pass, but the one on all pairs knows best where each item belongs.
+        z = _z(residuals, _contrasts(residuals, candidates, []))
+        z += _z(residuals, _contrasts(residuals, candidates, aside))
+        if z.max(initial=-np.inf) <= best_z + _TINY:
+            return best
+        best, best_z = candidates[z.argmax()], z.max()
+        candidates = best ^ np.eye(n_items, dtype=bool)
