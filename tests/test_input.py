@@ -140,9 +140,12 @@ def test_listwise_equals_the_complete_rows_and_says_so(function):
 
 
 def test_a_missing_value_code_that_fits_the_range_gets_a_warning():
-    with pytest.warns(mk.UnusedCategoryWarning, match="from 0 to 9.*missing-value codes") as caught:
+    with (
+        pytest.warns(mk.UnusedCategoryWarning, match="from 0 to 9.*missing-value codes"),
+        pytest.warns(mk.MokkenWarning, match="9 in 'a'") as named,
+    ):
         mk.coefH(X.assign(a=X.a.where(X.index != 4, 9)))
-    assert caught[0].filename == __file__
+    assert named[0].filename == __file__
 
 
 def test_a_grouping_in_another_row_order_gets_a_warning():

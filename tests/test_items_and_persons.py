@@ -69,3 +69,21 @@ def test_scale_scores():
         ]
     with pytest.raises(mk.MokkenError, match="one column"):
         mk.scale_scores(X, mk.aisp(X, [0.3, 0.4]))
+
+
+@pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")
+@pytest.mark.parametrize("share", [0.1, 0.6])
+def test_item_dropped_with_weights_and_pairwise_data(share):
+    rng, full = np.random.default_rng(0), mk.data("lsat7")
+    holed, weights = full.mask(rng.random(full.shape) < share), rng.uniform(0.2, 3, len(full))
+    found = mk.if_item_dropped(holed, weights=weights, missing="pairwise")
+    for item in full:
+        rest = mk.coefH(holed.drop(columns=item), se=False, weights=weights, missing="pairwise")
+        assert found["H"][item] == pytest.approx(rest.H, abs=1e-12)
+    complete = holed.dropna()
+    assert found.attrs["n_complete"] == len(complete)
+    if len(complete) < 30:
+        assert found.drop(columns="H").isna().all(axis=None)
+    else:
+        alpha = mk.check_reliability(complete.iloc[:, 1:]).alpha
+        assert found["alpha"].iloc[0] == pytest.approx(alpha)

@@ -1,5 +1,7 @@
 """Each row of docs/differences.md: what R does, beside what pymokken does."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -271,3 +273,72 @@ def test_a_covariance_of_0_excuses_nothing_else(r):
     answer = r.answer(call, X)
     answer.leaves[""].values[0] = 1
     assert compare(call, X, answer).having(DIFFERENT)
+
+
+def mixed_ranges():
+    X = load("categories5")
+    X = X - X.min(axis=None)
+    return X.assign(i1=(X.i1 > X.i1.mean()).astype(int))
+
+
+def in_r(r, code, X):
+    return r.evaluate(f"library(mokken); {code}", X=X).number()
+
+
+def test_reversing_an_item_with_its_own_range(r):
+    X = mixed_ranges()
+    with pytest.warns(mk.RCompatibilityWarning, match="0 to 1 for 'i1'"):
+        assert mk.recode(X, 1).i1.max() == in_r(r, "max(recode(X, 1)[, 1])", X) == 4
+    assert mk.recode(X, 1, corrected=True).i1.equals(1 - X.i1)
+
+
+def test_imputing_an_item_with_its_own_range(r):
+    X = mixed_ranges().astype(float)
+    X.iloc[::3, 0] = np.nan
+    with pytest.warns(mk.RCompatibilityWarning, match="different answer scales"):
+        assert mk.twoway(X, seed=1).i1.max() == in_r(r, "max(twoway(X, seed = 1)[, 1])", X) > 1
+    assert mk.twoway(X, seed=1, corrected=True).i1.max() == 1
+
+
+def test_ordering_across_ranges(r):
+    X = mixed_ranges()
+    with pytest.warns(mk.MokkenWarning, match="means nothing"):
+        found = mk.check_iio(X, item_selection=False).HT
+    assert found == pytest.approx(in_r(r, "check.iio(X, item.selection = FALSE)$HT", X))
+
+
+@pytest.mark.parametrize("name", ["restscore", "pmatrix"])
+def test_steps_that_an_item_does_not_have(r, name):
+    X, check = mixed_ranges(), getattr(mk, f"check_{name}")
+    with pytest.warns(mk.MokkenWarning, match="#ac also counts"):
+        found = check(X).summary()["#ac"]["i1"]
+    assert found == in_r(r, f"summary(check.{name}(X))[1, '#ac']", X)
+    # With one step where the others have four, it should have about a quarter of their count.
+    assert found > check(X).summary()["#ac"].max() / 2
+
+
+@pytest.mark.parametrize(("score", "said"), [(9, "9 in 'i1'"), (0, "'i1', row 1 holds 0")])
+def test_codes_and_strays(r, score, said):
+    X = load("categories5")
+    X = X - X.min(axis=None) + 1
+    X.iloc[0, 0] = score
+    with pytest.warns(mk.MokkenWarning, match=said):
+        found = mk.coefH(X, se=False).H
+    assert found == pytest.approx(in_r(r, "coefH(X, se = FALSE, results = FALSE)$H", X))
+
+
+def test_minvi_as_a_percentage(r):
+    X = load("categories5")
+    with pytest.warns(mk.MokkenWarning, match="minvi=0.03"):
+        found = mk.check_monotonicity(X, minvi=3).summary()["#vi"].sum()
+    assert found == in_r(r, "sum(summary(check.monotonicity(X, minvi = 3))[, '#vi'])", X) == 0
+
+
+def test_an_upper_bound_from_a_correlation_of_0(r):
+    X = pd.read_csv(Path(__file__).parents[1] / "fixtures/inputs/negative_correlation.csv")
+    theirs = in_r(r, "min(check.bounds(X, upper = TRUE)$UpperBounds$U1rij)", X)
+    with pytest.warns(mk.RCompatibilityWarning, match="not positive"):
+        ours = mk.check_bounds(X, upper=True).UpperBounds["U1rij"].min(axis=None)
+    assert ours == pytest.approx(theirs)
+    assert theirs < -1e9
+    assert np.isnan(mk.check_bounds(X, upper=True, corrected=True).UpperBounds["U1rij"].iloc[0, 1])

@@ -1,7 +1,7 @@
 """The share of outliers by Guttman errors that is to be expected if nobody answers aberrantly.
 
 People are drawn from a Gaussian copula with the sample's margins and covariances, so the items may
-measure several traits.
+measure several traits. Logistic curves have heavier tails, and give a somewhat higher share.
 """
 
 from __future__ import annotations

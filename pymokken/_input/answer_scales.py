@@ -10,12 +10,13 @@ from typing import Any, TypeAlias
 
 from .._errors import MokkenError, listing, warn
 from . import arguments as arg
-from .codes import Counts, doubtful_scores, next_in_trend, pooled, without
+from .codes import Counts, doubtful_scores, is_typical_code, next_in_trend, pooled, without
 
 AnswerScale: TypeAlias = tuple[int, int]
 
 # A scale clearly ends at a score if this many answers were to be expected beyond it.
 _CLEARLY_MISSED = 14
+_MOST_ODD_CODES = 3  # an item with more untypical scores apart from the rest has its own scale
 _BLOCK_OF_ITEMS = 3  # so many items with one range are hardly a coincidence
 
 
@@ -41,7 +42,9 @@ def answer_scales(counts: Counts) -> dict[str, AnswerScale]:
     Items share a scale unless the data clearly say otherwise. Doubtful scores are not counted, so
     they can lie outside it. An item without answers gets the commonest scale.
     """
-    given = without(counts, doubtful_scores(counts))
+    doubts = doubtful_scores(counts)
+    apart = Counter(doubt.item for doubt in doubts if not is_typical_code(doubt.score))
+    given = without(counts, [doubt for doubt in doubts if apart[doubt.item] <= _MOST_ODD_CODES])
     by_range = defaultdict(list)
     for item, own in given.items():
         if len(own) > 1:
