@@ -17,6 +17,6 @@ def two_way_fit_by_scale(
 ) -> tuple[np.ndarray, np.ndarray]:
     """`two_way_fit` with every item stretched to the widest scale; each item has its variance."""
     width = np.maximum(high - low, 1)
-    stretch, shift = width.max() / width, low - low.min()
-    expected, variance = two_way_fit((scores - shift) * stretch)
-    return expected / stretch + shift, variance / stretch**2
+    stretch = width.max() / width
+    expected, variance = two_way_fit((scores - low) * stretch)
+    return low + expected / stretch, variance / stretch**2
