@@ -82,6 +82,12 @@ class Curves:
         slopes, thresholds = np.hsplit(self.parameters, [N_SLOPES])
         return np.hstack([slopes > 0, thresholds < _NEVER])
 
+    def replaced(self, items: np.ndarray, others: Curves) -> Curves:
+        """A copy in which ``items`` have the curves of ``others``."""
+        parameters = self.parameters.copy()
+        parameters[items, : others.parameters.shape[1]] = others.parameters
+        return Curves(parameters)
+
     def indicators(self, x: np.ndarray) -> np.ndarray:
         """Scores, a row per person, as a 0/1 column for each category of each item."""
         categories = np.arange(self.probabilities.shape[1])

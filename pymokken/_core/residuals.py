@@ -5,20 +5,24 @@ the derivative of the log-likelihood by a parameter d_ij that gives the pair the
 covariance d_ij Var(X_i | t) Var(X_j | t). Fitting the curves absorbs a part of any dependence, so
 the scores are regressed on those of the curves' parameters, as in Neyman's C(alpha) test.
 
-The information comes from people drawn from the fitted model. The sample's own products would
-give far too little where a pair's table has nearly empty cells.
+The information comes from people drawn from the fitted model. The sample's own products only
+ever raise a variance: they give far too little where a pair's table has nearly empty cells.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from .one_trait import Curves, penalty_matrix
+from .one_trait import Curves, fit_curves, penalty_matrix
 
 _LEAST_DRAWN, _DRAWN_PER_PARAMETER = 4000, 8
+# About the square of one person's unlikely answers. It is added to every pair's information,
+# because the people drawn may include nobody like that.
+RARE_EVENT = 0.5
 _RIDGE = 1e-6
 _TINY = 1e-12
 
@@ -29,23 +33,21 @@ class Residuals:
 
     x: np.ndarray  # a row per person
     curves: Curves
+    converged: bool
     total: np.ndarray  # summed over the people
     information: np.ndarray  # of the totals
+    inflation: np.ndarray  # by how much the sample or its clusters show more variance than that
     drawn: np.ndarray  # a row per person drawn from the model
-    observed: np.ndarray | None  # a centred row per person; kept only with clusters
+    observed: np.ndarray  # a centred row per person
     cluster_starts: np.ndarray | None
 
-    @property
+    @cached_property
+    def pair_skewness(self) -> np.ndarray:
+        return self.skewness(self.drawn)
+
+    @cached_property
     def pairs(self) -> tuple[np.ndarray, ...]:
         return np.triu_indices(self.x.shape[1], 1)
-
-    def design_effect(self, values: np.ndarray) -> np.ndarray:
-        """By how much clusters raise the variance of the sums of centred columns; at least 1."""
-        assert self.cluster_starts is not None
-        n_clusters = len(self.cluster_starts)
-        between = (np.add.reduceat(values, self.cluster_starts) ** 2).sum(axis=0)
-        ratio = between / ((values**2).sum(axis=0) + _TINY)
-        return np.maximum(ratio * n_clusters / (n_clusters - 1), 1)
 
     def skewness(self, drawn: np.ndarray) -> np.ndarray:
         """The skewness of a total over the sample, from its terms among the people drawn."""
@@ -67,14 +69,34 @@ class Residuals:
         return float(-stdtrit(len(self.cluster_starts) - 1, tail))
 
 
+def design_effect(values: np.ndarray, cluster_starts: np.ndarray) -> np.ndarray:
+    """By how much clusters raise the variance of the sums of centred columns; at least 1."""
+    n_clusters = len(cluster_starts)
+    between = (np.add.reduceat(values, cluster_starts) ** 2).sum(axis=0)
+    ratio = between / ((values**2).sum(axis=0) + _TINY)
+    return np.maximum(ratio * n_clusters / (n_clusters - 1), 1)
+
+
 def n_drawn(n_parameters: int) -> int:
     return max(_LEAST_DRAWN, _DRAWN_PER_PARAMETER * n_parameters)
 
 
-def pair_residuals(
-    x: np.ndarray, curves: Curves, cluster_starts: np.ndarray | None, rng: np.random.Generator
+def fitted_residuals(
+    x: np.ndarray, cluster_starts: np.ndarray | None, rng: np.random.Generator
 ) -> Residuals:
-    """The residuals of the people in ``x``, whose clusters begin at the given rows."""
+    """Fit one trait to the people in ``x``, whose clusters begin at the given rows."""
+    curves, converged = fit_curves(x)
+    return pair_residuals(x, curves, converged, cluster_starts, rng)
+
+
+def pair_residuals(
+    x: np.ndarray,
+    curves: Curves,
+    converged: bool,
+    cluster_starts: np.ndarray | None,
+    rng: np.random.Generator,
+) -> Residuals:
+    """The residuals from any curves that are consistent under one trait."""
     free = curves.free.ravel()
     n_items, n_parameters = curves.parameters.shape
     size = n_drawn(curves.parameters.size)
@@ -89,13 +111,19 @@ def pair_residuals(
     information = weight * (of_pairs.T @ of_pairs) - cross.T @ regression
     # As in any regression, the residual variance is short by the degrees of freedom used.
     information /= 1 - (inverse * plain).sum() / size
+    information[np.diag_indices_from(information)] += RARE_EVENT
     drawn = of_pairs - of_curves @ regression
 
     observed, of_curves = _scores(x, curves)
     observed -= of_curves @ regression
     total = observed.sum(axis=0)
-    centred = None if cluster_starts is None else observed - total / len(x)
-    return Residuals(x, curves, total, information, drawn, centred, cluster_starts)
+    observed -= total / len(x)
+    inflation = np.maximum((observed**2).sum(axis=0) / np.diag(information), 1)
+    if cluster_starts is not None:
+        inflation *= design_effect(observed, cluster_starts)
+    return Residuals(
+        x, curves, converged, total, information, inflation, drawn, observed, cluster_starts
+    )
 
 
 def _scores(x: np.ndarray, curves: Curves) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from .dependence import PairTests
 from .one_trait import GRID, PRIOR
-from .residuals import Residuals
+from .residuals import Residuals, design_effect
 
 # A trait of two items is the same as a dependent pair, so a part has three where it can.
 ITEMS_TO_TELL_APART = 6
@@ -45,31 +45,33 @@ def split_test(
     split = _best_split(residuals, smallest, aside)
     tail = max(_tail(residuals, split, []), _tail(residuals, split, aside))
     p_value = min(tail * n_splits, 1.0)
-    correlation, se = true_score_correlation(residuals, split, [])
-    without_pairs, _ = true_score_correlation(residuals, split, aside)
-    flagged = p_value < alpha and correlation < max_correlation and without_pairs < max_correlation
+    means = residuals.curves.means
+    curves = means - (means @ PRIOR)[:, None]
+    curves += _LEAST_LOADING * np.outer(residuals.x.std(axis=0), GRID)
+    loadings = curves @ (PRIOR * GRID)
+    correlation, se = _correlation(residuals, split, np.outer(loadings, loadings), [])
+    # Neither dependent pairs nor curves of different shapes are a second trait.
+    implied = (curves * PRIOR) @ curves.T
+    net, _ = _correlation(residuals, split, implied, aside)
+    flagged = p_value < alpha and correlation < max_correlation and net < max_correlation
 
     even = np.zeros(n_items, dtype=bool)
-    even[np.argsort(residuals.curves.means @ (PRIOR * GRID))[::2]] = True
-    _, even_se = true_score_correlation(residuals, even, [])
+    even[np.argsort(loadings)[::2]] = True
+    _, even_se = _correlation(residuals, even, implied, [])
     needed = min(1 - residuals.critical_value(alpha / n_splits) * even_se, max_correlation)
     power = float(ndtr((needed - serious) / (even_se + _TINY)))
     return SplitTest(split == split[0], correlation, se, p_value, flagged, power)
 
 
-def true_score_correlation(
-    residuals: Residuals, split: np.ndarray, aside: list[int]
+def _correlation(
+    residuals: Residuals, split: np.ndarray, implied: np.ndarray, aside: list[int]
 ) -> tuple[float, float]:
-    """The correlation of the parts' traits and its standard error; NaN if a part has no trait.
+    """The correlation of the parts' true scores, and its standard error; NaN if one has none.
 
-    Covariances between the parts and within each are summed, and divided by the same sums under
-    one trait. So curves of different shapes, which are no second trait, leave the result at 1.
+    Covariances between the parts and within each are summed, and divided by the same sums of the
+    covariances ``implied`` by one trait. That allows for the parts' lengths and loadings.
     """
     x = residuals.x - residuals.x.mean(axis=0)
-    means = residuals.curves.means
-    curves = means - (means @ PRIOR)[:, None] + _LEAST_LOADING * np.outer(x.std(axis=0), GRID)
-    implied = (curves * PRIOR) @ curves.T
-
     i, j = residuals.pairs
     counted = ~np.eye(len(split), dtype=bool)
     counted[i[aside], j[aside]] = counted[j[aside], i[aside]] = False
@@ -86,7 +88,7 @@ def true_score_correlation(
     influence = products @ [1 / scale, -correlation / (2 * first), -correlation / (2 * second)]
     variance = influence.var() / len(x)
     if residuals.cluster_starts is not None:
-        variance *= residuals.design_effect(influence)
+        variance *= design_effect(influence, residuals.cluster_starts)
     return float(np.clip(correlation, -1, 1)), math.sqrt(variance)
 
 
@@ -126,8 +128,8 @@ def _tail(residuals: Residuals, split: np.ndarray, aside: list[int]) -> float:
     """The one-sided p-value that the split would have if it had been named beforehand."""
     weights = _contrasts(residuals, split[None], aside)
     z = _z(residuals, weights)
-    if residuals.observed is not None:
-        z /= np.sqrt(residuals.design_effect(residuals.observed @ weights.T))
+    if residuals.cluster_starts is not None:
+        z /= np.sqrt(design_effect(residuals.observed @ weights.T, residuals.cluster_starts))
     return float(residuals.upper_tail(z, residuals.skewness(residuals.drawn @ weights.T))[0])
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.one_trait import N_SLOPES, fit_curves, oriented_ranks
-from .._core.residuals import Residuals, n_drawn, pair_residuals
+from .._core.dependence import LEAST_ITEMS, PairTests, pair_tests
+from .._core.one_trait import N_SLOPES, oriented_ranks
+from .._core.residuals import Residuals, fitted_residuals, n_drawn
 from .._errors import MokkenError, listing, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
@@ -16,8 +17,9 @@ from .._input.scores import Scores, checked_scores
 from .._input.types import Grouping, Missing, TableLike
 
 ALPHA = 0.05
+MIN_SIZE = 0.15
 ENOUGH_POWER = 0.8
-_LEAST_ITEMS, _MOST_ITEMS = 4, 100
+_MOST_ITEMS = 100
 _LEAST_PEOPLE, _MOST_PEOPLE = 100, 20_000
 _LEAST_CLUSTERS = 10
 _MOST_PARAMETERS = 2500
@@ -31,23 +33,29 @@ class OneTraitFit:
     scores: Scores
     residuals: Residuals
     signs: np.ndarray
-    converged: bool
+    pairs: PairTests
 
     @property
     def fields(self) -> dict[str, Any]:
         """What both results report of the fit."""
-        return {**self.scores.rows, "n_fitted": len(self.residuals.x), "converged": self.converged}
+        n_fitted = len(self.residuals.x)
+        return {**self.scores.rows, "n_fitted": n_fitted, "converged": self.pairs.converged}
 
 
 def fit_one_trait(
-    X: TableLike, level_two_var: Grouping | None, missing: Missing, rng: Any
+    X: TableLike,
+    level_two_var: Grouping | None,
+    missing: Missing,
+    rng: Any,
+    alpha: float,
+    min_size: float,
 ) -> OneTraitFit:
     generator = arg.generator(rng)
     scores = checked_scores(
         X, missing, level_two_var=level_two_var, keep_singletons=True, check_categories=False
     )
     sample = scores.sample
-    _require_at_least(_LEAST_ITEMS, sample.n_items, "items")
+    _require_at_least(LEAST_ITEMS, sample.n_items, "items")
     _require_at_least(_LEAST_PEOPLE, sample.n, "people")
     if sample.n_items > _MOST_ITEMS:
         raise MokkenError(
@@ -73,14 +81,14 @@ def fit_one_trait(
 
     x, signs = oriented_ranks(x)
     _require_room(x)
-    curves, converged = fit_curves(x)
-    if not converged:
+    residuals = fitted_residuals(x, cluster_starts, generator)
+    pairs = pair_tests(residuals, alpha, min_size, generator)
+    if not pairs.converged:
         warn(
             "The fit of one trait did not converge, so the checks of local dependence and "
             "dimensionality are not conclusive. Look for items that nearly copy one another."
         )
-    residuals = pair_residuals(x, curves, cluster_starts, generator)
-    return OneTraitFit(scores, residuals, signs, converged)
+    return OneTraitFit(scores, residuals, signs, pairs)
 
 
 def _require_at_least(least: int, count: int, unit: str) -> None:

@@ -7,15 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.dependence import pair_tests
+from .._core.dependence import SERIOUS_SIZE
 from .._core.two_traits import ITEMS_TO_TELL_APART
 from .._input import arguments as arg
 from .._input.types import Grouping, Missing, TableLike
 from .._result import SampleResult, Section
-from ._one_trait_fit import ALPHA, ENOUGH_POWER, OneTraitFit, fit_one_trait
-
-MIN_SIZE = 0.15
-SERIOUS_SIZE = 0.3
+from ._one_trait_fit import ALPHA, ENOUGH_POWER, MIN_SIZE, OneTraitFit, fit_one_trait
 
 
 class LocalDependenceResult(SampleResult):
@@ -115,8 +112,10 @@ def local_dependence(
 
     and its test is a score test (Glas & Suárez Falcón, 2003; Liu & Maydeu-Olivares, 2013) with
     Bonferroni's correction. Dependent pairs are found one at a time, and each is allowed for in
-    the others. Each item's used categories are numbered from 0, and an item that runs against
-    the rest gets a falling curve. With four items a pair cannot be told from the other two.
+    the others; beside a strong pair, the others are tested without one of its items.
+
+    Each item's used categories are numbered from 0, and an item that runs against the rest gets a
+    falling curve. With four items a pair cannot be told from the other two.
 
     References
     ----------
@@ -135,11 +134,12 @@ def local_dependence(
     """
     alpha = arg.probability(alpha, "alpha")
     min_size = arg.number(min_size, "min_size", 0, 1)
-    return dependence_result(fit_one_trait(X, level_two_var, missing, rng), alpha, min_size)
+    fit = fit_one_trait(X, level_two_var, missing, rng, alpha, min_size)
+    return dependence_result(fit, alpha, min_size)
 
 
 def dependence_result(fit: OneTraitFit, alpha: float, min_size: float) -> LocalDependenceResult:
-    tests = pair_tests(fit.residuals, alpha, min_size, SERIOUS_SIZE)
+    tests = fit.pairs
     i, j = fit.residuals.pairs
     labels = np.array(fit.scores.labels, dtype=object)
     sign = fit.signs[i] * fit.signs[j]
@@ -156,7 +156,7 @@ def dependence_result(fit: OneTraitFit, alpha: float, min_size: float) -> LocalD
         pairs=pd.DataFrame(columns, index=index),
         alpha=alpha,
         min_size=min_size,
-        conclusive=fit.converged and long_enough and tests.power >= ENOUGH_POWER,
+        conclusive=tests.converged and long_enough and tests.power >= ENOUGH_POWER,
         serious_size=SERIOUS_SIZE,
         **fit.fields,
     )

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.dependence import pair_tests
 from .._core.two_traits import ITEMS_TO_TELL_APART, split_test
 from .._input import arguments as arg
 from .._input.types import Grouping, Missing, TableLike
 from .._result import SampleResult, Section
-from ._one_trait_fit import ALPHA, ENOUGH_POWER, OneTraitFit, fit_one_trait
-from .dependence import MIN_SIZE, SERIOUS_SIZE
+from ._one_trait_fit import ALPHA, ENOUGH_POWER, MIN_SIZE, OneTraitFit, fit_one_trait
 
 MAX_CORRELATION = 0.8
 SERIOUS_CORRELATION = 0.6
@@ -68,7 +66,9 @@ class DimensionalityResult(SampleResult):
         return tuple(part.index[part == 1]), tuple(part.index[part == 2])
 
     def _sections(self) -> list[Section]:
-        if self.flagged:
+        if self.flagged and len(self.items) < ITEMS_TO_TELL_APART:
+            verdict = "The items measure two traits, or hold a dependent pair."
+        elif self.flagged:
             verdict = "The items measure more than one trait."
         elif self.conclusive:
             verdict = "No second trait is flagged."
@@ -126,8 +126,9 @@ def dimensionality(
 
     .. math:: \rho = q_{AB} / \sqrt{q_{AA} \, q_{BB}},
 
-    where :math:`q` is the sum of the covariances of different items, over the same sum under one
-    trait. So items that differ only in the shape or place of their curves have :math:`\rho = 1`.
+    where :math:`q` is the sum of the covariances of different items, over the sum of the products
+    of their loadings. Curves that differ in shape or place lower :math:`\rho` too, so for a flag
+    it must stay below ``max_correlation`` with the covariances of the fitted curves as divisors.
 
     From six items on, a part has at least three, and a flag must also hold without the dependent
     pairs that share no item. With four or five items, a dependent pair and a second trait are
@@ -148,15 +149,14 @@ def dimensionality(
     """
     alpha = arg.probability(alpha, "alpha")
     max_correlation = arg.number(max_correlation, "max_correlation", 0, 1)
-    fit = fit_one_trait(X, level_two_var, missing, rng)
+    fit = fit_one_trait(X, level_two_var, missing, rng, alpha, MIN_SIZE)
     return dimensionality_result(fit, alpha, max_correlation)
 
 
 def dimensionality_result(
     fit: OneTraitFit, alpha: float, max_correlation: float
 ) -> DimensionalityResult:
-    pairs = pair_tests(fit.residuals, alpha, MIN_SIZE, SERIOUS_SIZE)
-    test = split_test(fit.residuals, pairs, alpha, max_correlation, SERIOUS_CORRELATION)
+    test = split_test(fit.residuals, fit.pairs, alpha, max_correlation, SERIOUS_CORRELATION)
     labels = fit.scores.labels
     long_enough = len(labels) >= ITEMS_TO_TELL_APART
     return DimensionalityResult(
@@ -167,7 +167,7 @@ def dimensionality_result(
         flagged=test.flagged,
         alpha=alpha,
         max_correlation=max_correlation,
-        conclusive=fit.converged and long_enough and test.power >= ENOUGH_POWER,
+        conclusive=fit.pairs.converged and long_enough and test.power >= ENOUGH_POWER,
         serious_correlation=SERIOUS_CORRELATION,
         **fit.fields,
     )
