@@ -43,7 +43,7 @@ def crossings(sample: Sample, minsize: int) -> Crossings:
         large = w.size >= minsize
         reversal, variance, df = (values[large] for values in _lead_of_harder(w))
         z = normal_deviate(reversal, variance, df)
-        family.add(z)
+        family.add(z[None], w.averages[large])
         size, z_reversed = clearest(reversal, z, MIN_SIZE)
         z_in_order = np.max(-z[np.isfinite(z)], initial=0)
         precision = _precision(w, large, variance, df)

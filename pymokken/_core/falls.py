@@ -16,8 +16,8 @@ LEAST_CLUSTERS = 5  # in a window of clusters
 # Finer at the ends, where a curve that turns late does its falling.
 _QUANTILES = (0, 0.03, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 0.97, 1)
 _WIDEST_GAP = 1  # parts between two windows that are compared
-# Power is judged for a fall between the outer fifth and the rest of its half, at both ends.
-_SERIOUS_PLACES = ((0, 0.2, 0.5), (0.5, 0.8, 1))
+# Power is judged for a fall between about the outer quarter and the next third, at both ends.
+_SERIOUS_PLACES = ((0, 0.26, 0.6), (0.4, 0.74, 1))
 _LEAST_PARTS = 3  # fewer cannot show a peak
 _FAULTY_SD = 0.3  # an item with a serious fault spreads people at least this much of its range
 
@@ -73,7 +73,7 @@ def _falls(items: Iterable[Windows], minsize: int, least_sd: float) -> Falls:
         low, high = np.nonzero((gap >= 0) & (gap <= _WIDEST_GAP) & large & large[:, None])
         drop, variance, df = _compare(w, low, high)
         z = normal_deviate(drop, variance, df)
-        family.add(z)
+        family.add(z, w.averages[low] - w.averages[high])
         precision = _precision(w, low, high, variance[0], df, least_sd)
         rows.append((*clearest(drop, z, MIN_SIZE), *precision))
     drop, z, se, df = np.array(rows).T

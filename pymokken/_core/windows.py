@@ -18,6 +18,7 @@ POWER = 0.8
 # Null means are rounded up to this grid. A comparison below its end adds next to nothing.
 _GRID_STEP, _GRID_POINTS = 0.05, 120
 _CRITICAL_VALUES = np.arange(2.8, 8, 0.05)  # from 2.8, as a fault brings comparisons of its own
+_USUAL_THRESHOLD = 3.0
 _LEAST_DF = 0.5
 
 
@@ -34,6 +35,17 @@ class Windows:
     squares: np.ndarray  # [curve, window] the sum of squares about the mean
     covariance: np.ndarray | None = None  # [curve, window, window] of the means, cluster-robust
     clusters: np.ndarray | None = None  # [window] Kish's effective number of clusters
+
+    @property
+    def inside(self) -> np.ndarray:
+        """Which parts each window holds [window, part]."""
+        parts = np.arange(len(self.edges) - 1)
+        return (self.start[:, None] <= parts) & (parts < self.stop[:, None])
+
+    @property
+    def averages(self) -> np.ndarray:
+        """The windows' means as vectors, whose products are as the covariances of those means."""
+        return self.inside * np.sqrt(np.diff(self.shares)) / self.size[:, None]
 
     def distance(self, low: float, high: float) -> np.ndarray:
         """How far each window is from the one between two quantiles."""
@@ -84,16 +96,15 @@ def _with_clusters(
 ) -> Windows:
     """Add the sandwich covariance: the products of the clusters' summed residuals."""
     assert sample.clusters is not None
-    parts = np.arange(len(windows.edges) - 1)
-    shape = (len(sample.clusters), len(parts))
+    parts = len(windows.edges) - 1
+    shape = (len(sample.clusters), parts)
     part_of = np.searchsorted(windows.edges[1:], np.arange(windows.edges[-1]), side="right")
-    cells = sample.cluster_of * len(parts) + part_of[rest]
+    cells = sample.cluster_of * parts + part_of[rest]
 
     def by_cluster(weights: np.ndarray | None) -> np.ndarray:
         return np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape).astype(float)
 
-    inside = (windows.start[:, None] <= parts) & (parts < windows.stop[:, None])
-    average = inside / windows.size[:, None]
+    average = windows.inside / windows.size[:, None]
     people = by_cluster(None)
     clusters = 1 / ((average @ (people.T @ people)) * average).sum(axis=1)
     # Residuals about an estimated mean are too small, by a factor (k - 1) / k in variance.
@@ -125,9 +136,15 @@ class Family:
     def __init__(self) -> None:
         self._counts = np.zeros(_GRID_POINTS)
 
-    def add(self, z: np.ndarray) -> None:
-        place = np.maximum(-z[z > -_GRID_STEP * (_GRID_POINTS - 1)], 0) / _GRID_STEP
-        self._counts += np.bincount(place.astype(np.intp), minlength=_GRID_POINTS)
+    def add(self, z: np.ndarray, contrasts: np.ndarray) -> None:
+        """Add ``z[curve, comparison]``. ``contrasts[comparison]`` come from `Windows.averages`."""
+        near = z > -_GRID_STEP * (_GRID_POINTS - 1)
+        counted = np.flatnonzero(near.any(axis=0))
+        counted = counted[np.argsort(-z[:, counted].max(axis=0), kind="stable")]
+        weights = np.zeros(z.shape)
+        weights[:, counted] = _novelty(contrasts[counted])
+        place = np.maximum(-z[near], 0) / _GRID_STEP
+        self._counts += np.bincount(place.astype(np.intp), weights[near], _GRID_POINTS)
 
     def p_value(self, z: np.ndarray) -> np.ndarray:
         """The bound on the chance that any comparison reaches ``z``."""
@@ -142,6 +159,17 @@ class Family:
         z = _CRITICAL_VALUES[too_low] * (8 * df + 3) / (8 * df + 1)
         critical_t = np.sqrt(df * np.expm1(z**2 / df))
         return (critical_t + ndtri(POWER)) * se
+
+
+def _novelty(contrasts: np.ndarray) -> np.ndarray:
+    """The chance that a comparison's alarm is not also raised by the most similar earlier one.
+
+    Only that share need enter the bound (Hunter, 1976). For correlation r and a high threshold c
+    it is about 2 Phi(c sqrt((1 - r) / (1 + r))) - 1.
+    """
+    unit = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
+    r = np.minimum(np.tril(unit @ unit.T, -1).max(axis=1, initial=0), 1)
+    return 2 * ndtr(_USUAL_THRESHOLD * np.sqrt((1 - r) / (1 + r))) - 1
 
 
 def clearest(size: np.ndarray, z: np.ndarray, min_size: float) -> tuple[float, float]:
