@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtr, stdtrit
 
 from .r_arithmetic import ratio
 from .sample import BLOCK_CELLS, row_blocks
@@ -13,6 +13,7 @@ from .sample import BLOCK_CELLS, row_blocks
 # The fewest people in a block. A full matrix is costly to add up, so its blocks are longer.
 _LEAST_ROWS, _LEAST_ROWS_FULL = 32, 512
 _ROUNDING = 1e-13
+_NORMAL_DF = 1e9  # beyond this, the t distribution is taken as normal
 
 
 def delta_variance(
@@ -46,7 +47,7 @@ def delta_variance(
     harmonic = len(clusters) / (1 / clusters).sum()
     mass = np.full(len(clusters), 1 / len(clusters)) if equal_clusters else clusters / n
     second, mean = np.zeros(()), np.zeros(())
-    for rows, members in _whole_clusters(clusters, max(least, BLOCK_CELLS // width)):
+    for rows, members in whole_clusters(clusters, width, least):
         d, sizes = derivatives(rows), clusters[members]
         means = np.add.reduceat(d, np.cumsum(sizes) - sizes, axis=1) / sizes
         within = squares(d * np.repeat(np.sqrt(mass[members] / sizes), sizes))
@@ -58,8 +59,11 @@ def delta_variance(
     return len(clusters) * harmonic * spread
 
 
-def _whole_clusters(clusters: np.ndarray, size: int) -> Iterator[tuple[slice, slice]]:
-    """Blocks of about ``size`` people that split no cluster: their rows and their clusters."""
+def whole_clusters(
+    clusters: np.ndarray, width: int, least: int = _LEAST_ROWS
+) -> Iterator[tuple[slice, slice]]:
+    """As `row_blocks`, but splitting no cluster: each block's rows and its clusters."""
+    size = max(least, BLOCK_CELLS // width)
     edges = np.concatenate([[0], np.cumsum(clusters)])
     first = 0
     while first < len(clusters):
@@ -72,11 +76,31 @@ def standard_error(variance: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(variance, 0))
 
 
+def critical_value(level: float, df: np.ndarray | float) -> np.ndarray:
+    """The t quantile of a two-sided interval; with infinite ``df``, the normal one."""
+    tail = (1 + level) / 2
+    return np.where(df > _NORMAL_DF, ndtri(tail), stdtrit(np.minimum(df, _NORMAL_DF), tail))
+
+
+def as_normal(t: np.ndarray, df: np.ndarray | float) -> np.ndarray:
+    """The standard normal values that have the same tail probabilities as ``t``."""
+    if np.all(df > _NORMAL_DF):
+        return t
+    tail = stdtr(df, -np.abs(t))
+    # Where the probability is too small for a float, Wallace's (1959) bound is close.
+    far = np.sqrt(df * np.log1p(t**2 / df))
+    return np.sign(t) * np.where(tail > 0, -ndtri(tail), far)
+
+
 def interval(
-    estimate: np.ndarray | float, se: np.ndarray | float, level: float, kind: str = "WB"
+    estimate: np.ndarray | float,
+    se: np.ndarray | float,
+    level: float,
+    kind: str = "WB",
+    df: np.ndarray | float = np.inf,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The Wald ("WB") interval, or the range-preserving one ("RP") on the scale log(1 - H)."""
-    margin = ndtri((1 + level) / 2) * np.asarray(se)
+    margin = critical_value(level, df) * np.asarray(se)
     if kind == "WB":
         return estimate - margin, estimate + margin
     gap = 1 - np.asarray(estimate)
@@ -86,14 +110,18 @@ def interval(
 
 
 def z_against(
-    estimate: np.ndarray | float, se: np.ndarray | float, bound: float, kind: str
+    estimate: np.ndarray | float,
+    se: np.ndarray | float,
+    bound: float,
+    kind: str,
+    df: np.ndarray | float = np.inf,
 ) -> np.ndarray:
-    """The Wald or range-preserving statistic for H > ``bound``."""
+    """The Wald or range-preserving statistic for H > ``bound``, on the standard normal scale."""
     if kind == "WB":
-        return ratio(estimate - bound, se)
+        return as_normal(ratio(estimate - bound, se), df)
     gap = 1 - np.asarray(estimate)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return (np.log1p(-bound) - np.log(gap)) * gap / se
+        return as_normal((np.log1p(-bound) - np.log(gap)) * gap / se, df)
 
 
 def rubin(estimates: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -106,3 +134,9 @@ def rubin(estimates: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, ...
     total = variances.mean(axis=0) + between
     share = between / np.where(total > 0, total, 1)
     return estimates.mean(axis=0), np.sqrt(total), ratio(count - 1, share**2), share
+
+
+def barnard_rubin(df: np.ndarray, share: np.ndarray, complete_df: np.ndarray) -> np.ndarray:
+    """Rubin's degrees of freedom, lowered for complete data that have few themselves."""
+    observed = (complete_df + 1) / (complete_df + 3) * complete_df * (1 - share)
+    return ratio(1, ratio(1, df) + ratio(1, observed))

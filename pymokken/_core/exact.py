@@ -3,7 +3,8 @@
 With x[j] = 1 for the items in the set, "Hi reaches the bound" is linear in x for each member i.
 "Zi is significant" is not: it asks for cov >= z sqrt(variance). The root lies above its chords, so
 asking that only of some chord loses no scale. Every solution is checked against the true rule, and
-one that fails adds a chord that ends just where it failed.
+one that fails adds a chord that ends just where it failed. A solution that no observed pairs hold
+together adds the demand for an item that bridges its parts.
 """
 
 from __future__ import annotations
@@ -61,13 +62,17 @@ class _Program:
     def __init__(self, rule: ScaleRule, items: np.ndarray, deadline: float) -> None:
         self.rule, self.items, self.deadline, self.n = rule, items, deadline, len(items)
         terms = rule.terms[items][:, :, items]
-        self.conflict = terms[:, 3] > 0
+        joinable = np.zeros((self.n, self.n), dtype=bool)
+        for part in rule.parts(items):
+            joinable[np.ix_(part, part)] = True
+        self.conflict = (terms[:, 3] > 0) | ~joinable
         # Items in conflict are never together, so their terms need not loosen the other rows.
         self.margin, self.cov, self.variance = (
             np.where(self.conflict, 0, terms[:, k]) for k in range(3)
         )
         self.knots: dict[int, set[float]] = {}
         self.excluded: list[np.ndarray] = []
+        self.bridges: list[np.ndarray] = []
 
     def largest(self) -> tuple[np.ndarray, Proof]:
         free = np.isin(np.arange(self.rule.n_items), self.items)
@@ -128,7 +133,22 @@ class _Program:
             self.knots.setdefault(i, ends).add(float(self.variance[i] @ chosen))
         if failing.any():
             self.excluded.append(chosen)
-        return not failing.any()
+        return self._is_connected(chosen) and not failing.any()
+
+    def _is_connected(self, chosen: np.ndarray) -> bool:
+        """If it is not, let no two of its parts meet again without a neighbour of the first."""
+        inside = np.flatnonzero(chosen)
+        parts = [inside[part] for part in self.rule.parts(self.items[inside])]
+        if len(parts) == 1:
+            return True
+        observed = self.rule.moments.observed[np.ix_(self.items, self.items)]
+        for part, other in pairwise([*parts, parts[0]]):
+            neighbours = observed[part].any(axis=0) & ~chosen
+            for item in part:
+                row = neighbours.astype(float)
+                row[[item, other[0]]] = -1
+                self.bridges.append(row)
+        return False
 
     def _rows(self, least: int, most: int) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
         """The constraints. After the items come switches, one for each chord of an item."""
@@ -167,6 +187,8 @@ class _Program:
             at_least(some, 0)
         for chosen in self.excluded:
             at_least(np.where(chosen, -1.0, 1.0), 1 - chosen.sum())
+        for row in self.bridges:
+            at_least(row, -1)
         pairs = np.argwhere(np.triu(self.conflict))
         apart = sparse.csr_array(
             (

@@ -128,7 +128,17 @@ def _repair(rule: ScaleRule, members: np.ndarray, rng: np.random.Generator) -> n
         members[sets, worst] = False
         sums[sets] -= rule.terms[worst]
         members[members.sum(axis=1) < 2] = False
+    if rule.has_gaps:
+        _keep_connected(rule, members)
     return members
+
+
+def _keep_connected(rule: ScaleRule, members: np.ndarray) -> None:
+    """Cut each set down to its largest connected part, whose items pass as they did before."""
+    for row in np.flatnonzero(members.any(axis=1)):
+        items = np.flatnonzero(members[row])
+        members[row] = False
+        members[row, items[max(rule.parts(items), key=len)]] = True
 
 
 def _seed(rule: ScaleRule, members: np.ndarray, free: np.ndarray, rng: np.random.Generator) -> None:

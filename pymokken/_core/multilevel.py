@@ -1,19 +1,22 @@
 """Two-level scalability (Snijders, 2001): Guttman errors within one rater and between raters.
 
 Standard errors follow Koopman, Zijlstra & Van der Ark (2020), who differentiate with respect to
-the frequencies of whole response patterns. Raters with the same pattern share a derivative.
+the frequencies of whole response patterns. Raters with the same pattern share a derivative. The
+robust ones take each subject's own derivative instead.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
-from .delta import delta_variance
+from .delta import delta_variance, standard_error
 from .r_arithmetic import r_sum, ratio
-from .sample import Sample, row_blocks
+from .sample import Sample, at_least, row_blocks
+from .sandwich import sandwich
 from .scalability import sample_lead
 from .standard_errors import cumulative_lead
 
@@ -28,6 +31,18 @@ def subject_popularity(sample: Sample) -> np.ndarray:
     ]
     by_score = np.array([r_sum(share, 0) for share in shares])
     return np.cumsum(by_score[:, :0:-1], axis=1, dtype=np.longdouble).astype(float)[:, ::-1]
+
+
+def exact_popularity(sample: Sample) -> np.ndarray:
+    """`subject_popularity` added up in fractions, so that rounding breaks no tie."""
+    assert sample.clusters is not None
+    popularity = np.zeros((sample.n_items, sample.m), dtype=object)
+    for j in range(sample.n_items):
+        passed = at_least(sample.cluster_frequencies(j))
+        for size in np.unique(sample.clusters).tolist():
+            counts = passed[sample.clusters == size].sum(axis=0).tolist()
+            popularity[j] += [Fraction(count, size) for count in counts]
+    return popularity.astype(float)
 
 
 def averaged_lead(passed: np.ndarray) -> np.ndarray:
@@ -54,16 +69,26 @@ class Estimates:
     values: np.ndarray
     variances: np.ndarray | None = None
     cov: np.ndarray | None = None
+    df: np.ndarray | None = None  # of the variances; infinite unless they are robust
+
+    @property
+    def se(self) -> np.ndarray:
+        assert self.variances is not None
+        return standard_error(self.variances)
 
 
 class TwoLevel:
     """With ``by_rater`` every rater weighs the same; otherwise every subject does."""
 
     def __init__(
-        self, sample: Sample, by_rater: bool = True, lead: np.ndarray | None = None
+        self,
+        sample: Sample,
+        by_rater: bool = True,
+        lead: np.ndarray | None = None,
+        robust: bool = False,
     ) -> None:
         assert sample.clusters is not None
-        self.sample, self.by_rater = sample, by_rater
+        self.sample, self.by_rater, self.robust = sample, by_rater, robust
         if lead is None:
             lead = sample_lead(
                 (sample.passed if by_rater else subject_popularity(sample))[:, :, None] * 1.0
@@ -102,7 +127,7 @@ class TwoLevel:
     ) -> tuple[Estimates, Estimates, Estimates]:
         """The coefficients of the pairs, of the items and of the scale."""
         sample = self.sample
-        if se:
+        if se and not self.robust:
             _, self._pattern, self._counts = sample.patterns()
         item_errors = np.zeros((3, sample.n_items))
         item_parts = np.zeros((3, sample.n_items, sample.n if se else 0))
@@ -121,11 +146,12 @@ class TwoLevel:
         if cov:
             errors, parts = (np.concatenate(k, axis=1) for k in zip(*kept, strict=True))
             by_pair = self._estimate(errors, parts, True, True)
+        elif se:
+            fields = zip(*((p.values, p.variances, p.df) for p in pairs), strict=True)
+            values, variances, df = (np.hstack(field) for field in fields)
+            by_pair = Estimates(values, variances, df=df)
         else:
-            variances = (
-                np.hstack([p.variances for p in pairs if p.variances is not None]) if se else None
-            )
-            by_pair = Estimates(np.hstack([p.values for p in pairs]), variances)
+            by_pair = Estimates(np.hstack([p.values for p in pairs]))
         whole = (item_errors.sum(axis=1, keepdims=True), item_parts.sum(axis=1, keepdims=True))
         return (
             by_pair,
@@ -141,22 +167,47 @@ class TwoLevel:
         values = np.vstack([H, ratio(H[0], H[1])])
         if not se:
             return Estimates(values)
+        if self.robust:
+            parts = parts - errors[:, :, None] * self._even_parts()[:, None]
         with np.errstate(invalid="ignore"):
             slopes = ratio(shares[..., None] * parts[2] - parts[:2], errors[2, :, None])
             of_ratio = ratio(slopes[0] - values[2, :, None] * slopes[1], H[1, :, None])
             d = np.vstack([*slopes, of_ratio])
-            for row in d:
-                row[:] = (np.bincount(self._pattern, row) / self._counts)[self._pattern]
-            variance = delta_variance(
-                lambda rows: d[:, rows],
-                self.sample.n,
-                len(d),
-                self.sample.clusters,
-                full=cov,
-                equal_clusters=not self.by_rater,
-            )
+            variance, df = self._robust_spread(d, cov) if self.robust else self._r_spread(d, cov)
         variances = (variance.diagonal() if cov else variance).reshape(3, -1)
-        return Estimates(values, variances, variance if cov else None)
+        return Estimates(values, variances, variance if cov else None, df.reshape(3, -1))
+
+    def _even_parts(self) -> np.ndarray:
+        """Each rater's part in the between, within and expected errors if all raters were alike.
+
+        A rater enters the expected errors through both margins, and so counts twice.
+        """
+        return np.array([(self._raters - 1) * self._pair_mass, self._mass, 2 * self._mass])
+
+    def _robust_spread(self, d: np.ndarray, cov: bool) -> tuple[np.ndarray, np.ndarray]:
+        assert self.sample.clusters is not None
+        between, within, _ = self._even_parts()
+        masses = np.array([between, within, between])
+        found = sandwich(
+            lambda rows: d[:, rows],
+            lambda rows: np.repeat(masses[:, rows], len(d) // len(masses), axis=0),
+            len(d),
+            self.sample.clusters,
+        )
+        return found.variance(cov), found.df
+
+    def _r_spread(self, d: np.ndarray, cov: bool) -> tuple[np.ndarray, np.ndarray]:
+        for row in d:
+            row[:] = (np.bincount(self._pattern, row) / self._counts)[self._pattern]
+        variance = delta_variance(
+            lambda rows: d[:, rows],
+            self.sample.n,
+            len(d),
+            self.sample.clusters,
+            full=cov,
+            equal_clusters=not self.by_rater,
+        )
+        return variance, np.full(len(d), np.inf)
 
 
 def variance_components(

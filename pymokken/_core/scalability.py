@@ -128,6 +128,11 @@ class Moments:
     def H(self) -> float:
         return float(ratio(r_sum(self.cov), r_sum(self.ceiling)))
 
+    @cached_property
+    def observed(self) -> np.ndarray:
+        """The pairs that have an Hij: some people answered both items, and differ on each."""
+        return self.ceiling != 0
+
     def H_of(self, items: Sequence[int]) -> float:
         """H of a subset of the items."""
         grid = np.ix_(items, items)

@@ -24,6 +24,9 @@ class ScaleRule:
     Each condition is on an item's sums over its partners. ``terms[i, :, j]`` holds what partner j
     adds to the sums of item i: to the margin cov - bound * ceiling, to the covariance, to that
     covariance's variance under independence, and to the number of negative covariances.
+
+    Where answers are missing, the members must also be connected by observed pairs. An item that
+    passes has such a pair with a member, so only dropping items can break a set apart.
     """
 
     def __init__(self, moments: Moments, bound: float, alpha: float) -> None:
@@ -33,6 +36,16 @@ class ScaleRule:
         margin = moments.cov - (bound - _ROUNDING) * moments.ceiling
         self.terms = np.stack([margin, moments.cov, moments.null_variance, moments.cov < 0], axis=1)
         self.pairs = self.passes(self.terms)
+        varying = np.count_nonzero(moments.observed.any(axis=1))
+        self.has_gaps = np.count_nonzero(moments.observed) < varying * (varying - 1)
+
+    def parts(self, items: np.ndarray) -> list[np.ndarray]:
+        """The connected sets among ``items``, as positions in it."""
+        if not self.has_gaps:
+            return [np.arange(len(items))]
+        return [
+            np.array(part) for part in connected_sets(self.moments.observed[np.ix_(items, items)])
+        ]
 
     def passes(self, sums: np.ndarray) -> np.ndarray:
         """Which items pass, given ``sums[set, condition, item]``."""

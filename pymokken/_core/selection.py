@@ -31,18 +31,33 @@ class Criteria:
     """What a search needs to know of a sample. A sweep of lower bounds shares one."""
 
     def __init__(
-        self, sample: Sample, alpha: float = 0.05, type_z: str = "Z", test_Hi: bool = False
+        self,
+        sample: Sample,
+        alpha: float = 0.05,
+        type_z: str = "Z",
+        test_Hi: bool = False,
+        robust: bool = False,
     ) -> None:
         self.sample, self.alpha, self.type_z, self.test_Hi = sample, alpha, type_z, test_Hi
+        self.robust = robust
         self.moments: Moments = moments(sample)
 
-    @cached_property
-    def _precision(self) -> Precision:
-        return Precision(self.sample, self.moments)
+    @property
+    def tests(self) -> tuple[float, str, bool, bool]:
+        """The arguments that give the same criteria for another sample."""
+        return self.alpha, self.type_z, self.test_Hi, self.robust
 
     @cached_property
-    def _se_Hij(self) -> np.ndarray:
-        return self._precision.se_Hij()
+    def precision(self) -> Precision:
+        return Precision(self.sample, self.moments, robust=self.robust)
+
+    @cached_property
+    def as_robust(self) -> Criteria:
+        return Criteria(self.sample, self.alpha, self.type_z, self.test_Hi, robust=True)
+
+    @cached_property
+    def _pair_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.precision.pair_errors()
 
     def critical(self, tests: float) -> float:
         """The Bonferroni-corrected critical value after so many tests."""
@@ -53,12 +68,13 @@ class Criteria:
         if self.type_z == "Z":
             cov, null = self.moments.cov[item], self.moments.null_variance[item]
             return float(ratio(cov.take(partners).sum(), np.sqrt(null.take(partners).sum())))
-        H, se = self._precision.item_in(item, np.asarray(partners))
-        return float(self._wald(np.array(H), np.array(se), bound if self.test_Hi else 0.0))
+        H, se, df = map(np.array, self.precision.item_in(item, np.asarray(partners)))
+        return float(self._wald(H, se, df, bound if self.test_Hi else 0.0))
 
-    def _wald(self, H: np.ndarray, se: np.ndarray, bound: float) -> np.ndarray:
+    def _wald(self, H: np.ndarray, se: np.ndarray, df: np.ndarray, bound: float) -> np.ndarray:
         # Without Guttman errors the standard error is 0, and H = 1 is beyond any doubt.
-        return np.where(H == 1, np.inf if bound < 1 else 0, z_against(H, se, bound, self.type_z))
+        z = z_against(H, se, bound, self.type_z, df)
+        return np.where(H == 1, np.inf if bound < 1 else 0, z)
 
     def pairs_from(self, bound: float) -> tuple[np.ndarray, ...]:
         """The pairs with Hij of about ``bound`` or more: the later item, the earlier, Hij and z."""
@@ -70,7 +86,8 @@ class Criteria:
         if self.type_z == "Z":
             z = ratio(pairs.cov.take(cells), np.sqrt(pairs.null_variance.take(cells)))
         else:
-            z = self._wald(H, self._se_Hij.take(cells), 0.0)
+            se, df = self._pair_errors
+            z = self._wald(H, se.take(cells), df.take(cells), 0.0)
         return later, cells - later * n_items, H, z
 
 
@@ -187,9 +204,7 @@ def _starts_scale(
     """Whether every Hi of the first items reaches the bound."""
     if len(set(members)) < len(members):
         # Tied pairs share an item, and R then counts that item's column once for each pair.
-        criteria = Criteria(
-            criteria.sample.items(members), criteria.alpha, criteria.type_z, criteria.test_Hi
-        )
+        criteria = Criteria(criteria.sample.items(members), *criteria.tests)
         members = list(range(len(members)))
     if not criteria.test_Hi:
         return bool(criteria.moments.Hi_of(members).min() >= bound)

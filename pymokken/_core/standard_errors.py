@@ -14,9 +14,11 @@ import numpy as np
 from .delta import delta_variance, standard_error
 from .r_arithmetic import ratio
 from .sample import Sample, row_blocks
+from .sandwich import Sandwich, sandwich
 from .scalability import Moments, sample_lead
 
 _LEAST_ROWS = 256  # people in a block
+_ByPerson = Callable[[slice], np.ndarray]  # for some rows: estimates by people
 
 
 def cumulative_lead(lead: np.ndarray) -> np.ndarray:
@@ -25,16 +27,27 @@ def cumulative_lead(lead: np.ndarray) -> np.ndarray:
 
 
 class Precision:
-    """The sampling variances of a sample's scalability coefficients."""
+    """The sampling variances of a sample's scalability coefficients.
 
-    def __init__(self, sample: Sample, moments: Moments, lead: np.ndarray | None = None) -> None:
-        self.sample, self.moments = sample, moments
+    With clusters they are R's or, if ``robust``, those of `sandwich`. Only the latter have finite
+    degrees of freedom.
+    """
+
+    robust = False  # for version 1 pickles
+
+    def __init__(
+        self, sample: Sample, moments: Moments, lead: np.ndarray | None = None, robust: bool = False
+    ) -> None:
+        self.sample, self.moments, self.robust = sample, moments, robust
         self._lead = sample_lead(moments.margins.passed) if lead is None else lead.copy()
         diagonal = np.arange(sample.n_items)
         self._lead[diagonal, :, diagonal] = 0
         self._expected = moments.ceiling * moments.margins.divisor
         self._means = np.broadcast_to(moments.margins.means, self._expected.shape).copy()
         np.fill_diagonal(self._means, 0)
+
+    def as_robust(self) -> Precision:
+        return Precision(self.sample, self.moments, self._lead, robust=True)
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
@@ -109,33 +122,69 @@ class Precision:
         slopes *= _inverse(E)[:, None]
         return slopes if self.sample.weights is None else slopes * self.sample.weights[rows]
 
-    def _pair_variance(self, i: np.ndarray, j: np.ndarray, full: bool = False) -> np.ndarray:
+    def _weights(self, rows: slice) -> np.ndarray:
+        weights = self.sample.weights
+        return np.ones(rows.stop - rows.start) if weights is None else weights[rows]
+
+    def _pair_masses(self, i: np.ndarray, j: np.ndarray, rows: slice) -> np.ndarray:
+        """How much some people count in each of the pairs (i, j)."""
+        answered = self.sample.answered
+        if answered is None:
+            return self._weights(rows)[None]
+        return (answered[i, rows] & answered[j, rows]) * self._weights(rows)
+
+    def _item_masses(self, rows: slice) -> np.ndarray:
+        """How much some people count in each Hi and in H: by the pairs that they answered."""
+        if self.sample.answered is None:
+            return self._weights(rows)[None]
+        given = self.sample.answered[:, rows]
+        pairs = given * (given.sum(axis=0) - 1)
+        return np.vstack([pairs, pairs.sum(axis=0)]) * self._weights(rows)
+
+    def _spread(
+        self, derivatives: _ByPerson, masses: _ByPerson, width: int, full: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The variances, or the covariance matrix, and the degrees of freedom."""
+        clusters = self.sample.clusters
+        if self.robust and clusters is not None:
+            found = sandwich(derivatives, masses, width, clusters)
+            return found.variance(full), found.df
+        variance = delta_variance(derivatives, self.sample.n, width, clusters, full=full)
+        return variance, np.full(len(variance), np.inf)
+
+    def _pair_spread(
+        self, i: np.ndarray, j: np.ndarray, full: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
         H, E = self.moments.Hij[i, j], self._expected[i, j]
 
         def derivatives(rows: slice) -> np.ndarray:
             observed, expected = self._pair_terms(i, j, rows)
             return self._derivative((1 - H)[:, None] * expected - observed, E, rows)
 
-        return delta_variance(derivatives, self.sample.n, len(i), self.sample.clusters, full=full)
+        return self._spread(derivatives, partial(self._pair_masses, i, j), len(i), full)
 
     def cov_Hij(self) -> np.ndarray:
         """The covariance matrix of the Hij, in the order (1,2), (1,3), ..., (2,3), ..."""
-        return self._pair_variance(*np.triu_indices(self.sample.n_items, 1), full=True)
+        return self._pair_spread(*np.triu_indices(self.sample.n_items, 1), full=True)[0]
 
-    def se_Hij(self) -> np.ndarray:
+    def pair_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        """The standard errors of the Hij, and their degrees of freedom."""
         n_items = self.sample.n_items
         if self.sample.clusters is None and self.sample.answered is None:
-            return standard_error(self._pair_variance_from_tables())
-        variance = np.full((n_items, n_items), np.nan)
+            se = standard_error(self._pair_variance_from_tables())
+            return se, np.broadcast_to(np.inf, se.shape)
+        variance, df = np.full((n_items, n_items), np.nan), np.full((n_items, n_items), np.inf)
         first, second = np.triu_indices(n_items, 1)
         # A block of people holds at least one whole cluster, which limits the pairs in it.
         people = _LEAST_ROWS
         if self.sample.clusters is not None:
             people = max(self.sample.clusters.max(), people)
+            if self.robust:  # which keeps a few numbers per pair and cluster
+                people = max(len(self.sample.clusters), people)
         for pairs in row_blocks(len(first), people):
             i, j = first[pairs], second[pairs]
-            variance[i, j] = variance[j, i] = self._pair_variance(i, j)
-        return standard_error(variance)
+            variance[i, j], df[i, j] = variance[j, i], df[j, i] = self._pair_spread(i, j)
+        return standard_error(variance), df
 
     def _pair_variance_from_tables(self) -> np.ndarray:
         """Independent people with the same two scores have the same derivative: count them."""
@@ -163,8 +212,8 @@ class Precision:
         variance *= _inverse(self._expected) ** 2
         return (variance + variance.T) / 2
 
-    def cov_Hi_and_H(self) -> tuple[np.ndarray, float]:
-        """The covariance matrix of the Hi, and the variance of H."""
+    def _item_derivatives(self) -> tuple[_ByPerson, int]:
+        """The derivatives of each Hi and then H, and the cells that they take per person."""
         H = np.append(self.moments.Hi, self.moments.H)
         E = np.append(self._expected.sum(axis=1), self._expected.sum())
 
@@ -178,19 +227,30 @@ class Precision:
         def derivatives(rows: slice) -> np.ndarray:
             return self._derivative(slopes(rows), E, rows)
 
-        width = sample.n_items * max(sample.m, 4)
-        cov = delta_variance(derivatives, sample.n, width, sample.clusters, full=True)
-        return cov[:-1, :-1], float(cov[-1, -1])
+        return derivatives, sample.n_items * max(sample.m, 4)
+
+    def item_spread(self) -> tuple[np.ndarray, np.ndarray]:
+        """The covariance matrix of each Hi and then H, and their degrees of freedom."""
+        derivatives, width = self._item_derivatives()
+        return self._spread(derivatives, self._item_masses, width, full=True)
+
+    def item_sandwich(self) -> Sandwich:
+        """Each cluster's part in the robust variances of each Hi and then H."""
+        assert self.sample.clusters is not None
+        derivatives, width = self._item_derivatives()
+        return sandwich(derivatives, self._item_masses, width, self.sample.clusters)
+
+    def item_errors(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each Hi and then H, their standard errors, and their degrees of freedom."""
+        cov, df = self.item_spread()
+        return np.append(self.moments.Hi, self.moments.H), standard_error(cov.diagonal()), df
 
     def Hi_and_H(self) -> tuple[np.ndarray, np.ndarray]:
         """Each Hi and then H, and their standard errors."""
-        cov_Hi, var_H = self.cov_Hi_and_H()
-        return np.append(self.moments.Hi, self.moments.H), standard_error(
-            np.append(cov_Hi.diagonal(), var_H)
-        )
+        return self.item_errors()[:2]
 
-    def item_in(self, item: int, partners: np.ndarray) -> tuple[float, float]:
-        """Hi of ``item`` in a scale with ``partners``, and its standard error."""
+    def item_in(self, item: int, partners: np.ndarray) -> tuple[float, float, float]:
+        """Hi of ``item`` in a scale with ``partners``, its standard error, and that one's df."""
         E = self._expected[item, partners].sum(keepdims=True)
         H = ratio(
             self.moments.cov[item, partners].sum(keepdims=True),
@@ -202,8 +262,11 @@ class Precision:
             observed, expected = self._pair_terms(repeated, partners, rows)
             return self._derivative(((1 - H) * expected.sum(0) - observed.sum(0))[None], E, rows)
 
-        variance = delta_variance(derivatives, self.sample.n, len(partners), self.sample.clusters)
-        return float(H[0]), float(standard_error(variance)[0])
+        def masses(rows: slice) -> np.ndarray:
+            return self._pair_masses(repeated, partners, rows).sum(axis=0)
+
+        variance, df = self._spread(derivatives, masses, len(partners))
+        return float(H[0]), float(standard_error(variance)[0]), float(df[0])
 
 
 def _inverse(values: np.ndarray) -> np.ndarray:

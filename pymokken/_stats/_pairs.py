@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._core.sample import Sample
 from .._core.scalability import Moments
+from .._core.scale_rule import connected_sets
 from .._errors import listing, warn
 from .._input.limits import require_memory
 from .._input.scores import Scores
+
+FEW_PEOPLE = 30  # an Hij from fewer can have either sign by chance
+_SHOWN = 5  # in a warning
 
 
 def require_pair_memory(sample: Sample, with_se: bool = False) -> None:
@@ -43,3 +49,34 @@ def warn_unobserved_pairs(scores: Scores, pairs: Moments) -> None:
                 f"Nobody answered both items of {len(first)} pair(s): {listing(names)}. Their Hij "
                 "is NaN, and they add nothing to Hi and H."
             )
+
+
+def shortened(texts: Sequence[str]) -> str:
+    """The first few texts, for a warning."""
+    shown = "; ".join(texts[:_SHOWN])
+    return shown if len(texts) <= _SHOWN else f"{shown}; and {len(texts) - _SHOWN} more"
+
+
+def sets_text(sets: Sequence[Sequence[int]], labels: Sequence[str]) -> str:
+    return shortened([listing(labels[i] for i in items) for items in sets])
+
+
+def warn_of_gaps(scores: Scores, pairs: Moments) -> None:
+    """Tell of pairs that nobody or few answered, and of sets of items that no pair joins."""
+    if scores.sample.answered is None:
+        return
+    warn_unobserved_pairs(scores, pairs)
+    labels, n = scores.labels, answered_together(scores.sample)
+    thin = sorted(np.argwhere(np.triu((n > 0) & (n < FEW_PEOPLE), 1)), key=lambda p: n[p[0], p[1]])
+    if thin:
+        texts = [f"{labels[i]} and {labels[j]} (n = {n[i, j]})" for i, j in thin]
+        warn(
+            f"Fewer than {FEW_PEOPLE} people answered both items of {len(thin)} pair(s): "
+            f"{shortened(texts)}. Their Hij, and its standard error and test, cannot be trusted."
+        )
+    if len(sets := connected_sets(pairs.observed)) > 1:
+        warn(
+            f"The items fall apart into {len(sets)} sets that no observed pair connects: "
+            f"{sets_text(sets, labels)}. H is an average over those sets, and does not show that "
+            "they measure the same thing. Analyse each set alone."
+        )

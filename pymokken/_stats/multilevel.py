@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -9,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .._core import multilevel as core
-from .._core.delta import interval, standard_error, z_against
+from .._core.delta import interval, z_against
+from .._core.sample import Sample
+from .._core.scalability import sample_lead
 from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
 from .._input.groupings import without_singletons
@@ -18,12 +21,14 @@ from .._input.scores import Scores, checked_scores
 from .._input.table import Table, as_frame, as_table, labelled_frame
 from .._input.types import ClusterSE, MaybeNone, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
+from ._clusters import FEW_CLUSTERS, check_cluster_count, cluster_method, warn_if_smaller
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
 from ._step_order import checked_order, given_lead, ordered_lead
 
 _KINDS = ("HB", "HW", "HBW")  # the rows of the core's estimates
 _BETWEEN, _WITHIN, _RATIO = range(3)
+_SHOWN = (_WITHIN, _BETWEEN, _RATIO)  # the order of R's columns
 _SUFFIXES = ("ij", "i", "")
 _MOST_STEPS = 100  # of an item in `MLweight`
 
@@ -129,9 +134,11 @@ def MLcoefH(
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
     corrected : bool, optional
-        R inverts ``fixed_itemstep_order``, and gives the covariances of the coefficients' absolute
-        values. True gives the definitions, False follows R, and None follows R with a warning if
-        that matters.
+        R inverts ``fixed_itemstep_order``, gives the covariances of the coefficients' absolute
+        values, and lets rounding break ties between steps if subjects weigh the same. True gives
+        the definitions, False follows R, and None follows R with a warning if that matters.
+    cluster_se : {"R", "robust"}, optional
+        As for `coefH`. Subjects with one rater are left out either way, because they have no HB.
 
     Returns
     -------
@@ -181,6 +188,7 @@ def MLcoefH(
     level, se = arg.confidence_level(ci), arg.flag(se, "se")
     kind, cov_mat = arg.choice(type_ci, "type_ci", ("WB", "RP")), arg.flag(cov_mat, "cov_mat")
     corrected = arg.optional_flag(corrected, "corrected")
+    method = cluster_method(cluster_se, clustered=True)
     scores = _rated_scores(X, subject, missing)
     _require_two_levels(scores)
     sample = scores.sample
@@ -190,8 +198,14 @@ def MLcoefH(
         size = 8 * estimates * (4 * estimates + 5 * sample.n)
         require_memory(size, f"cov_mat for {sample.n_items} items", "Leave cov_mat out")
     lead = given_lead(fixed_itemstep_order, sample, corrected)
-    model = core.TwoLevel(sample, arg.flag(weigh_props, "weigh_props"), lead)
-    found = model.estimates(se or cov_mat or level is not None, cov_mat)
+    by_rater, with_se = arg.flag(weigh_props, "weigh_props"), se or cov_mat or level is not None
+    # The order of tied steps changes only the standard errors.
+    if lead is None and not by_rater and with_se:
+        lead = _subject_lead(sample, lambda passed: sample_lead(passed[:, :, None]), corrected)
+    if with_se:
+        found = _with_errors(sample, by_rater, lead, method, cov_mat)
+    else:
+        found = core.TwoLevel(sample, by_rater, lead).estimates()
     fields: dict[str, Any] = {}
     flipped = False
     for suffix, names, part in zip(
@@ -212,19 +226,47 @@ def MLcoefH(
     return MultilevelResult(**scores.rows, **fields, _nice=arg.flag(nice_output, "nice_output"))
 
 
+def _subject_lead(
+    sample: Sample, lead_of: Callable[[np.ndarray], np.ndarray], corrected: bool | None
+) -> np.ndarray:
+    """The step leads if every subject weighs the same, with exact ties or with R's rounding."""
+    right = lead_of(core.exact_popularity(sample))
+    if corrected:
+        return right
+    rounded = lead_of(core.subject_popularity(sample))
+    between_items = ~np.eye(sample.n_items, dtype=bool)
+    if corrected is None and (rounded != right).any(axis=1)[between_items].any():
+        warn_r_defect("rounding breaks an exact tie between two item steps")
+    return rounded
+
+
+def _with_errors(
+    sample: Sample, by_rater: bool, lead: np.ndarray | None, method: str | None, cov: bool = False
+) -> tuple[core.Estimates, core.Estimates, core.Estimates]:
+    """The estimates and their standard errors, with the warnings that those call for."""
+    assert sample.clusters is not None
+    check_cluster_count(sample, method)
+    found = core.TwoLevel(sample, by_rater, lead, method == "robust").estimates(True, cov)
+    if method is None and len(sample.clusters) >= FEW_CLUSTERS:
+        robust = core.TwoLevel(sample, by_rater, lead, robust=True).estimates(True)
+        warn_if_smaller(found[-1].se.ravel(), robust[-1].se.ravel(), _KINDS)
+    return found
+
+
 def _columns(
     part: core.Estimates, suffix: str, se: bool, level: float | None, kind: str
 ) -> dict[str, np.ndarray]:
     columns = {}
-    for row in (_WITHIN, _BETWEEN, _RATIO):
+    for row in _SHOWN:
         name = _KINDS[row] + suffix
         columns[name] = part.values[row]
-        if part.variances is not None:
-            error = standard_error(part.variances[row])
+        if part.df is not None:
+            error = part.se[row]
             if se:
                 columns[f"se.{name}"] = error
             if level is not None:
-                ends = interval(part.values[row], error, level, "WB" if row == _RATIO else kind)
+                its_kind = "WB" if row == _RATIO else kind
+                ends = interval(part.values[row], error, level, its_kind, part.df[row])
                 columns[f"ci.{name}.l"], columns[f"ci.{name}.u"] = ends
     return columns
 
@@ -272,6 +314,8 @@ def MLcoefZ(
     corrected : bool, optional
         For "RP", R overwrites the first pair's HW and the second pair's HB statistic with 0. True
         keeps them, False follows R, and None follows R with a warning.
+    cluster_se : {"R", "robust"}, optional
+        As for `coefZ`.
 
     Returns
     -------
@@ -309,23 +353,30 @@ def MLcoefZ(
     >>> list(mk.MLcoefZ(X).Z)
     ['HW', 'HB', 'HBW']
     """
+    arg.warn_if_percent(arg.number(lowerbound, "lowerbound"), "lowerbound")
     bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
     kind = arg.choice(type_z, "type_z", ("WB", "RP"))
     corrected = arg.optional_flag(corrected, "corrected")
-    found = MLcoefH(X, missing=missing)
+    method = cluster_method(cluster_se, clustered=True)
+    scores = _rated_scores(X, 1, missing)
+    _require_two_levels(scores)
+    require_pair_memory(scores.sample)
+    found = _with_errors(scores.sample, True, None, method)
     fields: dict[str, Any] = {}
-    for suffix in _SUFFIXES:
-        table = found[f"H{suffix}"]
-        H, se = table.iloc[:, 0::2], table.iloc[:, 1::2]
-        z = z_against(H.to_numpy(), se.to_numpy(), bound, kind)
+    for suffix, names, part in zip(
+        _SUFFIXES, (pair_names(scores.labels), scores.labels, [""]), found, strict=True
+    ):
+        assert part.df is not None
+        z = z_against(part.values, part.se, bound, kind, part.df)[list(_SHOWN)].T
         if kind == "RP":
             z = z[:, :-1]  # the ratio can exceed 1, so it has no such test
         if kind == "RP" and suffix == "ij" and not corrected:
             np.fill_diagonal(z[:2], 0)
             if corrected is None:
                 warn_r_defect("R overwrites two of the pairs' statistics with 0")
-        fields[f"Z{suffix}"] = pd.DataFrame(z, index=H.index, columns=H.columns[: z.shape[1]])
-    return MultilevelZResult(n_used=found.n_used, n_dropped=found.n_dropped, **fields)
+        columns = [_KINDS[row] + suffix for row in _SHOWN[: z.shape[1]]]
+        fields[f"Z{suffix}"] = pd.DataFrame(z, index=list(names), columns=columns)
+    return MultilevelZResult(**scores.rows, **fields)
 
 
 def MLweight(
@@ -404,14 +455,12 @@ def MLweight(
             f"The scores run from {scores.lowest} to {top}, and minx and maxx are {lowest} and "
             f"{highest}. They must enclose the scores, and span 2 to {_MOST_STEPS + 1} values."
         )
-    m = highest - lowest
+    m, corrected = highest - lowest, arg.optional_flag(corrected, "corrected")
     if itemstep_order is None:
         widened = replace(sample, x=sample.x + np.uint8(scores.lowest - lowest), m=m)
-        lead = core.averaged_lead(core.subject_popularity(widened))
+        lead = _subject_lead(widened, core.averaged_lead, corrected)
     else:
         order = checked_order(itemstep_order, m, 2, "itemstep_order")
-        lead = ordered_lead(
-            order, np.ones((2, m + 1), dtype=bool), arg.optional_flag(corrected, "corrected")
-        )
+        lead = ordered_lead(order, np.ones((2, m + 1), dtype=bool), corrected)
     index = pd.MultiIndex.from_product([range(lowest, highest + 1)] * 2, names=scores.labels)
     return pd.Series(core.error_weights(lead).ravel(), index=index, name="weight")

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
 
-from .._core.delta import rubin
+from .._core.delta import barnard_rubin, critical_value, rubin
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError
@@ -17,9 +16,8 @@ from .._input import arguments as arg
 from .._input.scores import checked_scores
 from .._input.types import ClusterSE, Grouping, TableLike, VectorLike
 from .._result import SampleResult, Section
+from ._clusters import check_precision, cluster_method
 from ._pairs import require_pair_memory
-
-_NORMAL_DF = 1e9  # beyond this, the t distribution is taken as normal
 
 
 class PooledResult(SampleResult):
@@ -69,7 +67,7 @@ def pool_coefH(
         Two or more completions of the same data, from `twoway` or elsewhere.
     ci : float
         The level of the intervals.
-    level_two_var, weights
+    level_two_var, weights, cluster_se
         As for `coefH`.
 
     Returns
@@ -93,9 +91,14 @@ def pool_coefH(
         df = \frac{m - 1}{\lambda^2}.
 
     The interval is :math:`\bar{H} \pm t_{df} \, se`, and :math:`\lambda` is the "missing_share".
+    Robust standard errors have few degrees of freedom themselves, which lowers :math:`df` (Barnard
+    & Rubin, 1999).
 
     References
     ----------
+    Barnard, J., & Rubin, D. B. (1999). Small-sample degrees of freedom with multiple imputation.
+    *Biometrika, 86*, 948-955.
+
     Rubin, D. B. (1987). *Multiple imputation for nonresponse in surveys*. Wiley.
     https://doi.org/10.1002/9780470316696
 
@@ -106,6 +109,8 @@ def pool_coefH(
     (6, 6)
     """
     level = arg.confidence_level(ci) or 0.95
+    method = cluster_method(cluster_se, level_two_var is not None)
+    robust = method == "robust"
     sets = _data_sets(datasets)
     if len(sets) < 2:
         raise MokkenError(
@@ -115,7 +120,11 @@ def pool_coefH(
     for number, X in enumerate(sets, 1):
         try:
             scores = checked_scores(
-                X, level_two_var=level_two_var, weights=weights, check_categories=number == 1
+                X,
+                level_two_var=level_two_var,
+                keep_singletons=robust,
+                weights=weights,
+                check_categories=number == 1,
             )
             scores.require_variance()
         except MokkenError as error:
@@ -128,12 +137,16 @@ def pool_coefH(
                 "one table."
             )
         require_pair_memory(scores.sample)
-        found.append(Precision(scores.sample, moments(scores.sample)).Hi_and_H())
+        precision = Precision(scores.sample, moments(scores.sample), robust=robust)
+        if number == 1:
+            check_precision(precision, scores.labels, method)
+        found.append(precision.item_errors())
     assert first is not None
-    estimates, errors = np.array(found).transpose(1, 0, 2)
+    estimates, errors, complete_df = np.array(found).transpose(1, 0, 2)
     H, se, df, share = rubin(estimates, errors**2)
-    tail = (1 + level) / 2
-    margin = se * np.where(df > _NORMAL_DF, ndtri(tail), stdtrit(np.minimum(df, _NORMAL_DF), tail))
+    if robust:
+        df = barnard_rubin(df, share, complete_df.mean(axis=0))
+    margin = se * critical_value(level, df)
     table = pd.DataFrame(
         {
             "H": H,

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .._core.delta import interval
+from .._core.delta import interval, standard_error
+from .._core.sandwich import Sandwich, equality_test
 from .._core.scalability import moments
 from .._core.standard_errors import Precision
 from .._errors import MokkenError, listing, warn
 from .._input import arguments as arg
 from .._input.scores import Scores, checked_scores
-from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike
+from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
-from ._pairs import require_pair_memory
+from ._clusters import check_cluster_count, cluster_method, group_sample
+from ._pairs import require_pair_memory, warn_of_gaps
 
 _SMALL_GROUP = 100
+_REMEDY = "Join it with another group, or leave it out."
 _ZERO_SE = 1e-12  # anything less is rounding noise
 
 
@@ -26,7 +29,10 @@ class RobustnessResult(SampleResult):
     Attributes
     ----------
     T, df, p_value
-        The chi-square test of equal H.
+        The test of equal H.
+    df_denominator : float
+        With robust standard errors for clusters the p-value comes from an F distribution, and this
+        is its second df. Otherwise it is None, and T is chi-square.
     pooled_H, se_pooled_H : float
         The groups' H, weighted by their precision, and its standard error.
     groups : DataFrame
@@ -45,10 +51,14 @@ class RobustnessResult(SampleResult):
     groups: pd.DataFrame
     items: pd.DataFrame
     group_items: pd.DataFrame
+    df_denominator: float | MaybeNone = None
 
     def _sections(self) -> list[Section]:
+        df = str(self.df)
+        if self.df_denominator is not None:
+            df += f" and {self.df_denominator:.1f}"
         test = (
-            f"T = {self.T:.2f}, df = {self.df}, p = {self.p_value:.3g}. "
+            f"T = {self.T:.2f}, df = {df}, p = {self.p_value:.3g}. "
             f"Pooled H = {self.pooled_H:.3f} (se {self.se_pooled_H:.3f})."
         )
         tables: list[Section] = [("Groups", self.groups.round(3)), ("Items", self.items.round(3))]
@@ -78,9 +88,12 @@ def robustness(
     ci : float
         The level of each group's interval.
     level_two_var : vector, optional
-        Each person's cluster. The groups must be independent, so no cluster may span two.
-    missing : {"error", "listwise"}
-        Whether incomplete rows are refused or left out.
+        Each person's cluster. A cluster may have members in several groups.
+    missing, weights
+        As for `coefH`.
+    cluster_se : {"R", "robust"}, optional
+        As for `coefH`, but "robust" is the default with clusters. With "R" the test rejects too
+        often if clusters differ in size, and no cluster may span two groups.
 
     Returns
     -------
@@ -105,6 +118,10 @@ def robustness(
     freedom fewer than there are groups (Mokken, 1971; Kingma & Taerum, 1988). The items' p-values
     are not adjusted for their number.
 
+    With robust standard errors, :math:`T` is the Wald statistic of the differences between the
+    groups, whose covariances come from the clusters that they share. It is referred to Hotelling's
+    distribution with estimated degrees of freedom (Pustejovsky & Tipton, 2018).
+
     References
     ----------
     Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
@@ -112,6 +129,10 @@ def robustness(
     471-480.
 
     Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
+
+    Pustejovsky, J. E., & Tipton, E. (2018). Small-sample methods for cluster-robust variance
+    estimation and hypothesis testing in fixed effects models. *Journal of Business & Economic
+    Statistics, 36*, 672-683.
 
     Examples
     --------
@@ -122,21 +143,41 @@ def robustness(
     level = arg.confidence_level(ci) or 0.95
     if group_var is None:
         raise MokkenError("group_var is None. Pass each person's group.")
-    scores = checked_scores(X, missing, group_var=group_var, level_two_var=level_two_var)
+    method = cluster_method(cluster_se, level_two_var is not None)
+    robust = level_two_var is not None and method != "R"
+    scores = checked_scores(
+        X,
+        missing,
+        pairwise_ok=True,
+        group_var=group_var,
+        level_two_var=level_two_var,
+        keep_singletons=robust,
+        weights=weights,
+    )
     require_pair_memory(scores.sample)
-    names, sizes, H, se = _per_group(scores)
+    if scores.sample.answered is not None:
+        warn_of_gaps(scores, moments(scores.sample))
+    parts = _per_group(scores, robust)
+    names = [scores.group_names[number] for number in parts]
+    sizes, df = [part.sample.n for part in parts.values()], len(parts) - 1
+    H, se, group_df = np.array([part.item_errors() for part in parts.values()]).transpose(1, 0, 2)
+    _check_groups(names, sizes, se)
     precision = se**-2
     pooled = (H * precision).sum(axis=0) / precision.sum(axis=0)
-    se_pooled = precision.sum(axis=0) ** -0.5
-    T = ((H - pooled) ** 2 * precision).sum(axis=0)
-    df = len(names) - 1
-    p = chdtrc(df, T)
-    lower, upper = interval(H, se, level)
+    if robust:
+        shares = precision / precision.sum(axis=0)
+        se_pooled, T, denominator, p = _clustered_tests(scores, parts, H, shares)
+    else:
+        se_pooled = precision.sum(axis=0) ** -0.5
+        T = ((H - pooled) ** 2 * precision).sum(axis=0)
+        p = chdtrc(df, T)
+    lower, upper = interval(H, se, level, df=group_df)
     columns = {"se": se, "Lower": lower, "Upper": upper}
     return RobustnessResult(
         **scores.rows,
         T=float(T[-1]),
         df=df,
+        df_denominator=float(denominator[-1]) if robust else None,
         p_value=float(p[-1]),
         pooled_H=float(pooled[-1]),
         se_pooled_H=float(se_pooled[-1]),
@@ -160,40 +201,76 @@ def robustness(
     )
 
 
-def _per_group(scores: Scores) -> tuple[list[str], list[int], np.ndarray, np.ndarray]:
-    """The groups' names and sizes, and [group, each Hi and then H] with standard errors."""
+def _per_group(scores: Scores, robust: bool) -> dict[int, Precision]:
+    """Each group alone, by its number."""
     assert scores.groups is not None
     present = np.unique(scores.groups).tolist()
     if len(present) < 2:
         raise MokkenError("group_var has only one group. The test compares two or more.")
-    if scores.sample.clusters is not None:
+    if scores.sample.clusters is not None and not robust:
         same_cluster = np.diff(scores.sample.cluster_of) == 0
         if (same_cluster & (np.diff(scores.groups) != 0)).any():
             raise MokkenError(
                 "Some clusters have members in several groups, so the groups are not independent. "
-                "Compare groups of whole clusters, or leave level_two_var out."
+                "Pass cluster_se='robust', which allows for that."
             )
-    names, sizes, estimates, errors = [scores.group_names[k] for k in present], [], [], []
-    for number, name in zip(present, names, strict=True):
-        part, remedy = scores.group(number), "Join it with another group, or leave it out."
+    parts, observed = {}, []
+    for number in present:
+        name, part = scores.group_names[number], group_sample(scores, number, robust)
         if part.constant.any():
             constant = listing(np.array(scores.labels)[part.constant].tolist())
+            fault = "everyone has the same score" if part.answered is None else "no answers differ"
             raise MokkenError(
-                f"In group {name!r} ({part.n} people) everyone has the same score on {constant}. "
-                f"{remedy}"
+                f"In group {name!r} ({part.n} people) {fault} on {constant}. {_REMEDY}"
             )
-        H, se = Precision(part, moments(part)).Hi_and_H()
-        sizes.append(part.n)
-        estimates.append(H)
-        errors.append(se)
-        if se.min() < _ZERO_SE:
+        if robust:
+            check_cluster_count(part, "robust", f" in group {name!r}")
+        pairs = moments(part)
+        observed.append(pairs.observed)
+        parts[number] = Precision(part, pairs, robust=robust)
+    if (np.array(observed) != observed[0]).any():
+        warn(
+            "The groups did not answer the same pairs of items, so their H can differ for that "
+            "reason alone. Compare them on the items that they share."
+        )
+    return parts
+
+
+def _check_groups(names: list[str], sizes: list[int], se: np.ndarray) -> None:
+    for name, size, errors in zip(names, sizes, se, strict=True):
+        if not errors.min() >= _ZERO_SE:
             raise MokkenError(
-                f"In group {name!r} ({part.n} people) a coefficient has a standard error of 0. "
-                f"{remedy}"
+                f"In group {name!r} ({size} people) a coefficient has a standard error of 0, or "
+                f"none. {_REMEDY}"
             )
     if small := [name for name, size in zip(names, sizes, strict=True) if size < _SMALL_GROUP]:
         warn(
             f"Group {listing(small)} has fewer than {_SMALL_GROUP} people, so the test may reject "
             "too often."
         )
-    return names, sizes, np.array(estimates), np.array(errors)
+
+
+def _clustered_tests(
+    scores: Scores, parts: dict[int, Precision], H: np.ndarray, pooling: np.ndarray
+) -> np.ndarray:
+    """For each Hi and then H: the pooled estimate's standard error, T, its second df, and p.
+
+    ``H`` and the groups' weights in ``pooling`` have a row per group.
+    """
+    terms, shares = np.zeros((2, *H.shape, len(scores.cluster_names)))
+    df = np.empty(H.shape)
+    for row, (number, part) in enumerate(parts.items()):
+        own = np.unique(scores.sample.cluster_of[scores.groups == number])
+        found = part.item_sandwich()
+        terms[row][:, own], shares[row][:, own], df[row] = found.terms, found.shares, found.df
+    tests = []
+    for k in range(H.shape[1]):
+        spread = Sandwich(terms[:, k], shares[:, k], df[:, k])
+        variance = pooling[:, k] @ spread.variance(full=True) @ pooling[:, k]
+        tests.append([standard_error(variance), *equality_test(H[:, k], spread)])
+    if np.isnan(tests).any():
+        raise MokkenError(
+            f"{len(scores.cluster_names)} clusters are too few to compare {len(parts)} groups. "
+            "Join some groups, or leave some out."
+        )
+    return np.transpose(tests)

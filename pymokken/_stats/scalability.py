@@ -18,8 +18,9 @@ from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import Named, SampleResult, Section
+from ._clusters import check_precision, cluster_method, group_sample
 from ._labels import by_item, by_pair, pair_names
-from ._pairs import answered_together, require_pair_memory, warn_unobserved_pairs
+from ._pairs import answered_together, require_pair_memory, warn_of_gaps
 from ._step_order import given_lead
 
 _BYTES_PER_COVARIANCE = 24
@@ -41,6 +42,8 @@ class ScalabilityResult(SampleResult):
     covHij, covHi, covH
         Sampling covariances. ``covHij`` grows as the fourth power of the number of items, so it
         is computed on first use, and `to_dict` leaves it out.
+    df_Hi, df_H
+        With ``cluster_se="robust"``: the degrees of freedom of the intervals' t quantiles.
     n_pairs : DataFrame
         With ``missing="pairwise"``: how many people answered both items.
     Groups : mapping
@@ -63,6 +66,8 @@ class ScalabilityResult(SampleResult):
     Groups: Named[ScalabilityResult] | MaybeNone = None
     _precision: Precision | None = None
     _nice: bool = True
+    df_Hi: pd.Series | MaybeNone = None
+    df_H: float | MaybeNone = None
 
     _derived = ("covHij",)
     _bulky = ("covHij",)
@@ -87,6 +92,8 @@ class ScalabilityResult(SampleResult):
         if self.se_Hij is not None:
             items["se"], scale["se"] = self.se_Hi, self.se_H
             pairs.append(("se of Hij", self.se_Hij))
+        if self.df_H is not None:
+            items["df"], scale["df"] = self.df_Hi, self.df_H
         if self.ci and self.ci_Hi is not None and self.ci_H is not None:
             for end in ("Lower", "Upper"):
                 name = f"{end.lower()} {100 * self.ci:g}%"
@@ -134,7 +141,7 @@ def coefH(
         Whether to print three decimals. The stored numbers are never rounded.
     level_two_var : vector, optional
         Each person's cluster, for standard errors that allow for nesting. Clusters of one
-        member are left out, with a warning.
+        member are left out, with a warning, unless ``cluster_se`` is "robust".
     group_var : vector or table, optional
         Also gives the coefficients per group. Steps keep the order of the whole sample, so a
         group's H can differ from that of the group alone.
@@ -153,6 +160,10 @@ def coefH(
     corrected : bool, optional
         R applies the inverse of ``fixed_itemstep_order`` to polytomous items. True applies the
         order itself, False follows R, and None follows R with a warning if that matters.
+    cluster_se : {"R", "robust"}, optional
+        R's standard errors are too small if clusters differ in size. "robust" gives ones that hold
+        for any sizes, with t intervals. "R" follows R, and None follows R with a warning if its
+        errors are clearly smaller, or if there are fewer than ten clusters.
 
     Returns
     -------
@@ -185,8 +196,19 @@ def coefH(
 
         1 - (1 - H) \exp\left(\pm \frac{z \, se}{1 - H}\right).
 
+    The robust variance is :math:`\sum_s D_s^2 / (1 - h_s)`, where :math:`D_s` adds up the
+    derivatives in cluster :math:`s`, and :math:`h_s` is its share of the data (Bell & McCaffrey,
+    2002). Its remaining bias and its degrees of freedom are found from the correlation of the
+    derivatives within clusters (Imbens & Kolesár, 2016), and a t quantile replaces :math:`z`.
+
     References
     ----------
+    Bell, R. M., & McCaffrey, D. F. (2002). Bias reduction in standard errors for linear regression
+    with multi-stage samples. *Survey Methodology, 28*, 169-181.
+
+    Imbens, G. W., & Kolesár, M. (2016). Robust standard errors in small samples: Some practical
+    advice. *The Review of Economics and Statistics, 98*, 701-712.
+
     Koopman, L., Zijlstra, B. J. H., & Van der Ark, L. A. (2020). Standard errors of two-level
     scalability coefficients. *British Journal of Mathematical and Statistical Psychology, 73*,
     213-236. https://doi.org/10.1111/bmsp.12174
@@ -215,11 +237,14 @@ def coefH(
     kind = arg.choice(type_ci, "type_ci", ("WB", "RP"))
     nice, show = arg.flag(nice_output, "nice_output"), arg.flag(results, "results")
     corrected = arg.optional_flag(corrected, "corrected")
+    method = cluster_method(cluster_se, level_two_var is not None)
+    robust = method == "robust"
     scores = checked_scores(
         X,
         missing,
         pairwise_ok=True,
         level_two_var=level_two_var,
+        keep_singletons=robust,
         group_var=group_var,
         weights=weights,
     )
@@ -229,7 +254,9 @@ def coefH(
     lead = given_lead(fixed_itemstep_order, scores.sample, corrected)
     index = pd.Index(scores.labels)
 
-    def fields(sample: Sample, pairs: Moments, lead: np.ndarray | None) -> dict[str, Any]:
+    def fields(
+        sample: Sample, pairs: Moments, lead: np.ndarray | None, where: str = ""
+    ) -> dict[str, Any]:
         found = {
             "Hij": by_pair(pairs.Hij, index),
             "Hi": by_item(pairs.Hi, index, "Hi"),
@@ -238,16 +265,21 @@ def coefH(
         if missing == "pairwise":
             found["n_pairs"] = by_pair(answered_together(sample), index)
         if with_se:
-            found |= _precision_fields(Precision(sample, pairs, lead), index, level, kind)
+            precision = Precision(sample, pairs, lead, robust)
+            if where and robust and not sample.cluster_of.any():
+                warn(f"All rows{where} belong to one cluster, so its standard errors are NaN.")
+            else:
+                check_precision(precision, scores.labels, method, where)
+            found |= _precision_fields(precision, index, level, kind)
         return found | {"_nice": nice}
 
     whole = moments(scores.sample, lead)
-    warn_unobserved_pairs(scores, whole)
+    warn_of_gaps(scores, whole)
     groups = {}
     if group_var is not None:
         shared = sample_lead(whole.margins.passed) if lead is None else lead
-        for name, part in _usable_groups(scores):
-            found = fields(part, moments(part, shared), shared)
+        for name, part in _usable_groups(scores, robust):
+            found = fields(part, moments(part, shared), shared, f" in group {name!r}")
             groups[name] = ScalabilityResult(n_used=part.n, n_dropped=0, **found)
     result = ScalabilityResult(
         **scores.rows,
@@ -263,7 +295,8 @@ def _precision_fields(
     precision: Precision, index: pd.Index, level: float | None, kind: str
 ) -> dict[str, Any]:
     pairs = precision.moments
-    se_Hij, (cov_Hi, var_H) = precision.se_Hij(), precision.cov_Hi_and_H()
+    (se_Hij, df_Hij), (cov, df) = precision.pair_errors(), precision.item_spread()
+    cov_Hi, var_H = cov[:-1, :-1], float(cov[-1, -1])
     se_Hi, se_H = standard_error(cov_Hi.diagonal()), float(standard_error(np.array(var_H)))
     found = {
         "se_Hij": by_pair(se_Hij, index),
@@ -273,23 +306,27 @@ def _precision_fields(
         "covH": var_H,
         "_precision": precision,
     }
+    if precision.robust:
+        found |= {"df_Hi": by_item(df[:-1], index, "df_Hi"), "df_H": float(df[-1])}
     if level is not None:
 
-        def ends(H: Any, se: Any) -> dict[str, Any]:
-            return dict(zip(("Lower", "Upper"), interval(H, se, level, kind), strict=True))
+        def ends(H: Any, se: Any, df: Any) -> dict[str, Any]:
+            return dict(zip(("Lower", "Upper"), interval(H, se, level, kind, df), strict=True))
 
         found["ci"] = level
-        found["ci_Hij"] = Named({k: by_pair(v, index) for k, v in ends(pairs.Hij, se_Hij).items()})
-        found["ci_Hi"] = pd.DataFrame(ends(pairs.Hi, se_Hi), index=index)
-        found["ci_H"] = pd.Series(ends(pairs.H, se_H), name="ci_H", dtype=float)
+        found["ci_Hij"] = Named(
+            {k: by_pair(v, index) for k, v in ends(pairs.Hij, se_Hij, df_Hij).items()}
+        )
+        found["ci_Hi"] = pd.DataFrame(ends(pairs.Hi, se_Hi, df[:-1]), index=index)
+        found["ci_H"] = pd.Series(ends(pairs.H, se_H, df[-1]), name="ci_H", dtype=float)
     return found
 
 
-def _usable_groups(scores: Scores) -> list[tuple[str, Sample]]:
+def _usable_groups(scores: Scores, robust: bool) -> list[tuple[str, Sample]]:
     """The groups of two people or more, in R's order: by their names as text."""
     usable = []
     for number, name in sorted(enumerate(scores.group_names), key=lambda g: g[1].casefold()):
-        part = scores.group(number)
+        part = group_sample(scores, number, robust)
         if part.n < 2:
             warn(f"Group {name!r} has fewer than two people, so it has no coefficients.")
             continue

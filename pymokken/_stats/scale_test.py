@@ -6,12 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._core.scalability import moments
+from .._core.delta import z_against
+from .._core.scalability import Moments, moments
+from .._core.scale_rule import connected_sets
+from .._core.standard_errors import Precision
+from .._errors import MokkenError
 from .._input import arguments as arg
-from .._input.scores import checked_scores
+from .._input.scores import Scores, checked_scores
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
-from ._pairs import require_pair_memory
+from ._clusters import check_precision, cluster_method
+from ._pairs import require_pair_memory, warn_of_gaps
 
 _STRENGTHS = ((0.5, "strong"), (0.4, "medium"), (0.3, "weak"))
 # An H of exactly .4 can be computed a rounding error short of it.
@@ -109,8 +114,9 @@ def scale_test(
         The least H and Hi.
     alpha : float
         The level, before it is divided by the number of pairs.
-    missing : {"error", "listwise"}
-        Whether incomplete rows are refused or left out.
+    missing, weights, level_two_var, cluster_se
+        As for `coefH`. With "pairwise", observed pairs must connect all the items. With clusters,
+        the statistics are the Wald statistics of `coefZ`.
 
     Returns
     -------
@@ -148,16 +154,37 @@ def scale_test(
     False
     """
     bound, alpha = arg.number(lowerbound, "lowerbound"), arg.probability(alpha, "alpha")
-    scores = checked_scores(X, missing)
+    arg.warn_if_percent(bound, "lowerbound")
+    method = cluster_method(cluster_se, level_two_var is not None)
+    scores = checked_scores(
+        X,
+        missing,
+        pairwise_ok=True,
+        level_two_var=level_two_var,
+        keep_singletons=method == "robust",
+        weights=weights,
+    )
     scores.require_variance()
-    require_pair_memory(scores.sample)
+    require_pair_memory(scores.sample, level_two_var is not None)
     pairs, labels = moments(scores.sample), scores.labels
-    _, Zi, Z = pairs.z_scores()
+    if not pairs.observed.any():
+        raise MokkenError(
+            "No pair of items was answered by people who differ on both, so there is no H. Check "
+            "the missing values."
+        )
+    warn_of_gaps(scores, pairs)
+    Zi, Z = _statistics(scores, pairs, method)
     critical = float(-ndtri(alpha / (len(labels) * (len(labels) - 1) / 2)))
     negative = pairs.cov < 0
     failures = [
         (labels[i], labels[j], "Hij not negative", pairs.Hij[i, j], 0.0)
         for i, j in zip(*np.nonzero(np.triu(negative)), strict=True)
+    ]
+    # The items outside the largest connected set are the ones that fail.
+    connected = np.isin(np.arange(len(labels)), max(connected_sets(pairs.observed), key=len))
+    failures += [
+        (labels[i], "", "observed pairs with the largest connected set", 0.0, 1.0)
+        for i in np.flatnonzero(~connected)
     ]
     least = bound - _ROUNDING
     tested = [(item, "Hi", "Zi", H, z) for item, H, z in zip(labels, pairs.Hi, Zi, strict=True)]
@@ -165,9 +192,9 @@ def scale_test(
     for item, H_name, z_name, H, z in tested:
         if least > H:
             failures.append((item, "", f"{H_name} reaches the bound", H, bound))
-        if z <= critical:
+        if not z > critical:
             failures.append((item, "", f"{z_name} significant", z, critical))
-    passes = ~negative.any(axis=1) & (pairs.Hi >= least) & (Zi > critical)
+    passes = connected & ~negative.any(axis=1) & (pairs.Hi >= least) & (Zi > critical)
     return ScaleTestResult(
         **scores.rows,
         is_scale=not failures,
@@ -179,3 +206,14 @@ def scale_test(
         items=pd.DataFrame({"Hi": pairs.Hi, "Zi": Zi, "passes": passes}, index=list(labels)),
         failures=pd.DataFrame(failures, columns=["item", "other", "criterion", "value", "needed"]),
     )
+
+
+def _statistics(scores: Scores, pairs: Moments, method: str | None) -> tuple[np.ndarray, float]:
+    """Each Zi, and Z: Mokken's or, with clusters, Wald's."""
+    if scores.sample.clusters is None:
+        return pairs.z_scores()[1:]
+    precision = Precision(scores.sample, pairs, robust=method == "robust")
+    check_precision(precision, scores.labels, method)
+    H, se, df = precision.item_errors()
+    z = z_against(H, se, 0, "WB", df)
+    return z[:-1], float(z[-1])

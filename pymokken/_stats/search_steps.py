@@ -13,7 +13,9 @@ from .._input import arguments as arg
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
 from .._result import SampleResult, Section
 from ._labels import by_item
-from .selection import checked_search, selection_inputs, start_items, warn_sunk
+from ._pairs import FEW_PEOPLE, answered_together
+from ._thin_pairs import warn_of_thin_pairs
+from .selection import checked_search, lower_bound, selection_inputs, start_items, warn_sunk
 
 _ROUNDING = 1e-12  # an Hi this close to the bound counts as equal to it
 
@@ -68,7 +70,7 @@ def aisp_steps(
         Whole, non-negative scores, with a row per person and a column per item.
     lowerbound : float
         The least Hi.
-    alpha, StartSet, type_z, test_Hi, level_two_var, missing, weights, corrected
+    alpha, StartSet, type_z, test_Hi, level_two_var, missing, weights, corrected, cluster_se
         As for `aisp`.
 
     Returns
@@ -104,18 +106,23 @@ def aisp_steps(
     >>> mk.aisp_steps(mk.data("lsat7"), 0.2).steps["item"].tolist()
     ['Q2', 'Q3', 'Q1', 'Q4']
     """
-    bound = arg.number(lowerbound, "lowerbound")
-    scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
+    bound = lower_bound(lowerbound)
+    scores, criteria = selection_inputs(
+        X, alpha, type_z, test_Hi, level_two_var, missing, weights, cluster_se
+    )
     found = checked_search(
         scores,
         criteria,
         bound,
         start_items(StartSet, scores),
         arg.optional_flag(corrected, "corrected"),
+        cluster_se,
     )
     warn_sunk(scores, [(bound, item, Hi) for item, Hi in found.sunk])
+    warn_of_thin_pairs(scores, criteria.moments, found.scales, bound)
+    n = answered_together(scores.sample)
     labels, left = scores.labels, np.flatnonzero(found.scales == 0).tolist()
-    reasons = ["; ".join(_reasons(criteria, found, item, bound, labels)) for item in left]
+    reasons = ["; ".join(_reasons(criteria, found, item, bound, labels, n[item])) for item in left]
     return SearchStepsResult(
         **scores.rows,
         scales=by_item(found.scales, pd.Index(labels), "scale"),
@@ -141,16 +148,28 @@ def _step_rows(
 
 
 def _reasons(
-    criteria: Criteria, found: Selection, item: int, bound: float, labels: Sequence[str]
+    criteria: Criteria,
+    found: Selection,
+    item: int,
+    bound: float,
+    labels: Sequence[str],
+    n: np.ndarray,
 ) -> Iterator[str]:
-    """The first criterion that the item fails for each finished scale, and for a new one."""
+    """The first criterion that the item fails for each finished scale, and for a new one.
+
+    ``n`` counts those who answered both this item and each other one.
+    """
     pairs = criteria.moments
     for scale, tests in enumerate(found.final_tests, 1):
         members = np.flatnonzero(found.scales == scale).tolist()
         worst = members[int(np.nan_to_num(pairs.Hij[item, members]).argmin())]
         Hi = pairs.Hi_with(item, members)
-        if pairs.cov[item, worst] < 0:
+        if not pairs.observed[item, members].any():
+            why = "no observed pair connects it with the scale"
+        elif pairs.cov[item, worst] < 0:
             why = f"negative Hij with {labels[worst]} ({pairs.Hij[item, worst]:.3f})"
+            if criteria.sample.answered is not None and n[worst] < FEW_PEOPLE:
+                why += f", from only {n[worst]} people"
         elif not Hi > bound + _ROUNDING:
             why = f"Hi {Hi:.3f} is below the bound"
         elif not (z := criteria.item_z(item, members, bound)) >= criteria.critical(tests):
@@ -161,6 +180,9 @@ def _reasons(
     others = [other for other in np.flatnonzero(found.scales == 0).tolist() if other != item]
     if not others:
         yield "new scale: no other item is left"
+        return
+    if not pairs.observed[item, others].any():
+        yield "new scale: no observed pair connects it with an item that is left"
         return
     best = others[int(np.nan_to_num(pairs.Hij[item, others], nan=-np.inf).argmax())]
     H = pairs.Hij[item, best]

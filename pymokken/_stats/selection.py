@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.genetic import Evolution, genetic_search
-from .._core.scale_rule import ScaleRule
+from .._core.scale_rule import ScaleRule, connected_sets
 from .._core.selection import Criteria, Selection, normal_search
 from .._errors import MokkenError, warn, warn_r_defect
 from .._input import arguments as arg
@@ -25,7 +25,9 @@ from .._input.types import (
     VectorLike,
     ZType,
 )
-from ._pairs import require_pair_memory, warn_unobserved_pairs
+from ._clusters import check_cluster_count, cluster_method, shares_of_robust, warn_of_other_scales
+from ._pairs import require_pair_memory, sets_text, warn_unobserved_pairs
+from ._thin_pairs import warn_of_thin_pairs
 
 _BYTES_PER_GENE = 200  # for each item in each partition of the genetic search
 _SCALES_SHOWN = 3  # in a warning
@@ -92,7 +94,8 @@ def aisp(
     level_two_var : vector, optional
         Each person's cluster.
     missing : {"error", "listwise", "pairwise"}
-        As for `coefH`.
+        As for `coefH`. With "pairwise", a scale must be connected by observed pairs. A warning
+        tells if a pair that fewer than 30 people answered bars an item, or holds a scale together.
     weights : vector, optional
         Sampling weights, as for `coefH`. The test "Z" uses Kish's effective sample size.
     time_limit : float
@@ -104,6 +107,8 @@ def aisp(
         R lets exactly tied items enter together without checking them against each other, and
         tests a scale's first pair two-sidedly. True takes the first of tied items and tests
         one-sidedly, False follows R, and None follows R with a warning if that matters.
+    cluster_se : {"R", "robust"}, optional
+        As for `coefH`. None warns if R's are smaller and give other scales.
 
     Returns
     -------
@@ -165,17 +170,15 @@ def aisp(
         arg.number(pxover, "pxover", 0, 1),
         arg.number(pmutation, "pmutation", 0, 1),
     )
-    scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
+    scores, criteria = selection_inputs(
+        X, alpha, type_z, test_Hi, level_two_var, missing, weights, cluster_se
+    )
     start = start_items(StartSet, scores)
-    if search != "normal" and (start or criteria.type_z != "Z"):
-        raise MokkenError(
-            f"search={search!r} cannot use StartSet, type_z, test_Hi or level_two_var. Leave "
-            "them out, or use the normal search."
-        )
+    check_search_options(search, criteria, start)
     columns, optimality, sunk = [], [], []
     for bound in bounds:
         if search == "normal":
-            found = checked_search(scores, criteria, bound, start, corrected)
+            found = checked_search(scores, criteria, bound, start, corrected, cluster_se)
             sunk += [(bound, item, Hi) for item, Hi in found.sunk]
         elif search == "ga":
             size = _BYTES_PER_GENE * evolution.popsize * len(scores.labels)
@@ -183,9 +186,10 @@ def aisp(
             rule = ScaleRule(criteria.moments, bound, criteria.alpha)
             found = Selection.of(genetic_search(rule, evolution, arg.generator(rng)))
         else:
-            scales, proofs = _exact(criteria, bound, seconds)
+            scales, proofs = checked_exact(criteria, bound, seconds)
             found = Selection.of(scales)
             optimality += proofs
+        warn_of_thin_pairs(scores, criteria.moments, found.scales, bound)
         if verbose:
             print(_steps_text(scores, criteria, found, bound))
         columns.append(found.scales)
@@ -199,9 +203,18 @@ def aisp(
     return result
 
 
-def _exact(
+def check_search_options(search: str, criteria: Criteria, start: list[int]) -> None:
+    if search != "normal" and (start or criteria.type_z != "Z"):
+        raise MokkenError(
+            f"search={search!r} cannot use StartSet, type_z, test_Hi or level_two_var. Leave "
+            "them out, or use the normal search."
+        )
+
+
+def checked_exact(
     criteria: Criteria, bound: float, seconds: float
 ) -> tuple[np.ndarray, list[dict[str, Any]]]:
+    """The exact search and its proofs, with a warning if time ran out."""
     from .._core.exact import exact_search  # scipy.optimize takes a while to import
 
     scales, proofs = exact_search(ScaleRule(criteria.moments, bound, criteria.alpha), seconds)
@@ -246,8 +259,14 @@ def warn_sunk(scores: Scores, sunk: list[tuple[float, int, float]]) -> None:
         )
 
 
+def lower_bound(lowerbound: Any) -> float:
+    bound = arg.number(lowerbound, "lowerbound")
+    arg.warn_if_percent(bound, "lowerbound")
+    return bound
+
+
 def lower_bounds(lowerbound: Any) -> list[float]:
-    bounds = [arg.number(bound, "lowerbound") for bound in arg.as_list(lowerbound)]
+    bounds = [lower_bound(bound) for bound in arg.as_list(lowerbound)]
     if not bounds:
         raise MokkenError("lowerbound is empty. Pass a bound, such as 0.3, or several.")
     return bounds
@@ -259,7 +278,14 @@ def bound_labels(bounds: list[float]) -> pd.Index:
 
 
 def selection_inputs(
-    X: Any, alpha: Any, type_z: Any, test_Hi: Any, level_two_var: Any, missing: str, weights: Any
+    X: Any,
+    alpha: Any,
+    type_z: Any,
+    test_Hi: Any,
+    level_two_var: Any,
+    missing: str,
+    weights: Any,
+    cluster_se: Any = None,
 ) -> tuple[Scores, Criteria]:
     """Check what every kind of item selection takes."""
     alpha, test_Hi = arg.probability(alpha, "alpha"), arg.flag(test_Hi, "test_Hi")
@@ -269,12 +295,20 @@ def selection_inputs(
     elif level_two_var is not None:
         needs_se = "clusters"
     kind = arg.z_type(type_z, needs_se)
+    method = cluster_method(cluster_se, level_two_var is not None)
+    robust = method == "robust"
     scores = checked_scores(
-        X, missing, pairwise_ok=True, level_two_var=level_two_var, weights=weights
+        X,
+        missing,
+        pairwise_ok=True,
+        level_two_var=level_two_var,
+        keep_singletons=robust,
+        weights=weights,
     )
     require_pair_memory(scores.sample, kind != "Z")
     scores.require_variance()
-    criteria = Criteria(scores.sample, alpha, kind, test_Hi)
+    check_cluster_count(scores.sample, method)
+    criteria = Criteria(scores.sample, alpha, kind, test_Hi, robust)
     warn_unobserved_pairs(scores, criteria.moments)
     return scores, criteria
 
@@ -286,9 +320,19 @@ def start_items(StartSet: Any, scores: Scores) -> list[int]:
 
 
 def checked_search(
-    scores: Scores, criteria: Criteria, bound: float, start: list[int], corrected: bool | None
+    scores: Scores,
+    criteria: Criteria,
+    bound: float,
+    start: list[int],
+    corrected: bool | None,
+    cluster_se: str | None,
 ) -> Selection:
     """The normal search, with the warnings that it calls for."""
+    if start and len(sets := connected_sets(criteria.moments.observed[np.ix_(start, start)])) > 1:
+        raise MokkenError(
+            "StartSet falls apart into sets that no observed pair connects: "
+            f"{sets_text(sets, [scores.labels[i] for i in start])}. Start from one of them."
+        )
     found = normal_search(criteria, bound, start, corrected=bool(corrected))
     if "partner" in found.start_faults:
         raise MokkenError(
@@ -308,6 +352,15 @@ def checked_search(
                 f"at lower bound {bound:g}, R let tied items enter together, or took a pair that "
                 "is significantly too low for one that is significantly high enough"
             )
+    if cluster_se is None and scores.sample.clusters is not None:
+        robust = criteria.as_robust
+        if (
+            shares_of_robust(criteria.precision.Hi_and_H()[1], robust.precision.Hi_and_H()[1]).min()
+            < 1
+        ):
+            other = normal_search(robust, bound, start, corrected=bool(corrected))
+            if (other.scales != found.scales).any():
+                warn_of_other_scales(bound)
     return found
 
 

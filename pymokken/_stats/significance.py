@@ -12,8 +12,9 @@ from .._input import arguments as arg
 from .._input.scores import checked_scores
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, ZType
 from .._result import SampleResult, Section
+from ._clusters import check_precision, cluster_method
 from ._labels import by_item, by_pair
-from ._pairs import require_pair_memory, warn_unobserved_pairs
+from ._pairs import require_pair_memory, warn_of_gaps
 
 
 class ZResult(SampleResult):
@@ -64,6 +65,9 @@ def coefZ(
         Each person's cluster.
     missing : {"error", "listwise", "pairwise"}
         As for `coefH`.
+    cluster_se : {"R", "robust"}, optional
+        As for `coefH`. A robust statistic has a t distribution, and is given as the standard
+        normal value with the same p-value.
 
     Returns
     -------
@@ -105,6 +109,7 @@ def coefZ(
     >>> round(mk.coefZ(mk.data("lsat7")).Z, 2)
     14.32
     """
+    arg.warn_if_percent(arg.number(lowerbound, "lowerbound"), "lowerbound")
     bound = arg.number(lowerbound, "lowerbound", high=1, strict=True)
     needs_se = None
     if bound > 0:
@@ -114,19 +119,29 @@ def coefZ(
     kind = arg.z_type(type_z, needs_se)
     if kind == "Z" and bound < 0:
         raise MokkenError("type_z='Z' tests against 0 only. Pass type_z='WB' for this lowerbound.")
+    method = cluster_method(cluster_se, level_two_var is not None)
+    robust = method == "robust"
     scores = checked_scores(
-        X, missing, pairwise_ok=True, level_two_var=level_two_var, check_categories=False
+        X,
+        missing,
+        pairwise_ok=True,
+        level_two_var=level_two_var,
+        keep_singletons=robust,
+        check_categories=False,
     )
     require_pair_memory(scores.sample, kind != "Z")
     pairs = moments(scores.sample)
-    warn_unobserved_pairs(scores, pairs)
+    warn_of_gaps(scores, pairs)
     if kind == "Z":
         Zij, Zi, Z = pairs.z_scores()
     else:
         scores.require_variance()
-        precision = Precision(scores.sample, pairs)
-        Zij = z_against(pairs.Hij, precision.se_Hij(), bound, kind)
-        z = z_against(*precision.Hi_and_H(), bound, kind)
+        precision = Precision(scores.sample, pairs, robust=robust)
+        check_precision(precision, scores.labels, method)
+        se_Hij, df_Hij = precision.pair_errors()
+        Zij = z_against(pairs.Hij, se_Hij, bound, kind, df_Hij)
+        H, se, df = precision.item_errors()
+        z = z_against(H, se, bound, kind, df)
         Zi, Z = z[:-1], float(z[-1])
     index = pd.Index(scores.labels)
     return ZResult(**scores.rows, Zij=by_pair(Zij, index, 0), Zi=by_item(Zi, index, "Zi"), Z=Z)

@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._core.bootstrap import resampled
+from .._core.genetic import Evolution, genetic_search
 from .._core.sample import Sample
+from .._core.scale_rule import ScaleRule
 from .._core.selection import Criteria, normal_search
+from .._errors import warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.types import (
@@ -25,10 +28,20 @@ from .._input.types import (
 from .._resampling import replicate
 from .._result import SampleResult, Section
 from ._labels import by_item, by_pair, by_scale
-from .selection import checked_search, selection_inputs
+from ._thin_pairs import warn_of_thin_pairs
+from .selection import (
+    check_search_options,
+    checked_exact,
+    checked_search,
+    lower_bound,
+    selection_inputs,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_EVOLUTION = Evolution(popsize=20, maxgens=None, pxover=0.5, pmutation=0.1)  # as `aisp` by default
+_SEARCH_NAMES = {"normal": "normal", "ga": "genetic", "exact": "exact"}
 
 
 class StabilityResult(SampleResult):
@@ -44,6 +57,10 @@ class StabilityResult(SampleResult):
         How often two items are in the same scale. The diagonal equals ``scalable``.
     same_partition : float
         How often exactly the sample's scales come back, however they are numbered.
+    search : str
+        The search that was repeated.
+    n_timed_out : int
+        In how many resamples the exact search ran out of time.
     """
 
     scales: pd.Series
@@ -68,6 +85,10 @@ class StabilityResult(SampleResult):
 
     def _sections(self) -> list[Section]:
         text = f"The same scales came back in {self.same_partition:.0%} of {self.n_boot} resamples."
+        if self.search != "normal":
+            text += f" Each was given the {_SEARCH_NAMES[self.search]} search."
+        if self.n_timed_out:
+            text += f" It ran out of time in {self.n_timed_out} of them."
         items = pd.DataFrame({"scale": self.scales, "scalable": self.scalable.round(2)})
         heading = self._heading(f"Stability at lower bound {self.lowerbound:g}")
         return [heading, ("", text), ("", items), ("In the same scale", self.together.round(2))]
@@ -92,15 +113,20 @@ def aisp_stability(
     progress: bool | None = None,
     cluster_se: ClusterSE | None = None,
 ) -> StabilityResult:
-    r"""Bootstrap `aisp`'s normal search, and count how often its choices come back.
+    r"""Bootstrap `aisp`'s search, and count how often its choices come back.
 
     People are drawn with replacement, or whole clusters if there are any. An item that is constant
     in a resample is unscalable there.
 
     Parameters
     ----------
-    X, lowerbound, alpha, type_z, test_Hi, level_two_var, missing, weights, corrected
+    X, lowerbound, alpha, type_z, test_Hi, level_two_var, missing, weights, corrected, cluster_se
         As for `aisp`, with a single lower bound.
+    search : {"normal", "ga", "exact"}
+        The search to repeat. The genetic one has `aisp`'s default settings.
+    time_limit : float
+        The seconds that the exact search may take in each resample. A warning tells how often they
+        ran out; the result then depends on the machine's speed too.
     n_boot : int
         The number of resamples.
     rng : int or Generator, optional
@@ -135,18 +161,37 @@ def aisp_stability(
     >>> mk.aisp_stability(X, n_boot=50).same_partition
     1.0
     """
-    bound, count = arg.number(lowerbound, "lowerbound"), arg.whole(n_boot, "n_boot")
+    bound, count = lower_bound(lowerbound), arg.whole(n_boot, "n_boot")
+    arg.choice(search, "search", tuple(_SEARCH_NAMES))
+    seconds = arg.number(time_limit, "time_limit", 0, strict=True)
     corrected = arg.optional_flag(corrected, "corrected")
-    scores, criteria = selection_inputs(X, alpha, type_z, test_Hi, level_two_var, missing, weights)
+    scores, criteria = selection_inputs(
+        X, alpha, type_z, test_Hi, level_two_var, missing, weights, cluster_se
+    )
+    check_search_options(search, criteria, [])
     require_memory(count * (500 + 16 * len(scores.labels)), f"{count:,} resamples", "Lower n_boot")
-    scales = checked_search(scores, criteria, bound, [], corrected).scales
-    tests = (criteria.alpha, criteria.type_z, criteria.test_Hi)
-    work = partial(_one_resample, scores.sample, tests, bound, bool(corrected))
-    together, same, own = np.zeros((len(scales),) * 2), 0, _shared(scales)
-    for found in replicate(work, range(count), arg.generator(rng), n_jobs, progress):
+    if search == "normal":
+        scales = checked_search(scores, criteria, bound, [], corrected, cluster_se).scales
+    elif search == "ga":
+        rule = ScaleRule(criteria.moments, bound, criteria.alpha)
+        scales = genetic_search(rule, _EVOLUTION, arg.generator(rng))
+    else:
+        scales, _ = checked_exact(criteria, bound, seconds)
+    warn_of_thin_pairs(scores, criteria.moments, scales, bound)
+    work = partial(
+        _one_resample, scores.sample, criteria.tests, bound, bool(corrected), search, seconds
+    )
+    together, same, timed_out, own = np.zeros((len(scales),) * 2), 0, 0, _shared(scales)
+    for found, finished in replicate(work, range(count), arg.generator(rng), n_jobs, progress):
         shared = _shared(found)
         together += shared
         same += np.array_equal(shared, own)
+        timed_out += not finished
+    if timed_out:
+        warn(
+            f"The exact search ran out of time in {timed_out} of {count} resamples. Their scales "
+            "are valid, but may not be the ones that it would end with. Raise time_limit."
+        )
     index = pd.Index(scores.labels)
     return StabilityResult(
         **scores.rows,
@@ -156,6 +201,8 @@ def aisp_stability(
         same_partition=same / count,
         lowerbound=bound,
         n_boot=count,
+        search=search,
+        n_timed_out=timed_out,
     )
 
 
@@ -165,12 +212,22 @@ def _shared(scales: np.ndarray) -> np.ndarray:
 
 def _one_resample(
     sample: Sample,
-    tests: tuple[float, str, bool],
+    tests: tuple[float, str, bool, bool],
     bound: float,
     corrected: bool,
+    search: str,
+    seconds: float,
     _: int,
     rng: np.random.Generator,
-) -> np.ndarray:
-    return normal_search(
-        Criteria(resampled(sample, rng), *tests), bound, corrected=corrected
-    ).scales
+) -> tuple[np.ndarray, bool]:
+    """The scales in a resample, and whether the search finished."""
+    criteria = Criteria(resampled(sample, rng), *tests)
+    if search == "normal":
+        return normal_search(criteria, bound, corrected=corrected).scales, True
+    rule = ScaleRule(criteria.moments, bound, criteria.alpha)
+    if search == "ga":
+        return genetic_search(rule, _EVOLUTION, rng), True
+    from .._core.exact import exact_search  # scipy.optimize takes a while to import
+
+    scales, proofs = exact_search(rule, seconds)
+    return scales, all(proof.tie_rule_applied for proof in proofs)
