@@ -24,6 +24,10 @@ class UnusedCategoryWarning(MokkenWarning):
     """Some items do not use every score between the lowest and the highest in the data."""
 
 
+class DoubtfulScoreWarning(MokkenWarning):
+    """A score looks like a code for a missing answer, or like a slip."""
+
+
 class RCompatibilityWarning(MokkenWarning):
     """The result equals R's, and a defect in R changed it. See the ``corrected`` argument."""
 
@@ -45,11 +49,13 @@ def quiet() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def collected() -> Iterator[list[str]]:
+def collected(*ignored: type[MokkenWarning]) -> Iterator[list[str]]:
     """Gather the texts of the package's own warnings, each once, instead of showing them."""
     messages: list[str] = []
     with warnings.catch_warnings():
         warnings.simplefilter("always", MokkenWarning)
+        for category in ignored:
+            warnings.simplefilter("ignore", category)
         show = warnings.showwarning
 
         def gather(message: Any, category: Any, *where: Any, **options: Any) -> None:

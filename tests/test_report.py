@@ -59,12 +59,7 @@ def test_what_the_data_cannot_support_is_not_evaluated():
     found = mk.analyze(X.iloc[:60, :2].assign(flat=2, nobody=np.nan))
     (scale,) = found.scales
     assert found.data.constant == ("flat", "nobody")
-    assert list(scale.not_evaluated) == [
-        "monotonicity",
-        "local_dependence",
-        "ordering",
-        "if_dropped",
-    ]
+    assert {"monotonicity", "dependence", "ordering_test", "if_dropped"} < set(scale.not_evaluated)
     assert "two groups of 50 people" in scale.not_evaluated["monotonicity"]
     assert scale.reliability.alpha > 0
     assert "Not evaluated" in found.to_html()
@@ -123,11 +118,9 @@ def test_the_example(capsys):
     printed = capsys.readouterr().out
     assert "2,436 of 2,800 rows" in printed
     assert "Reversed as asked: A1, C4, C5, E1, E2, O2 and O5" in printed
-    assert re.findall(r"^(Scalability|Monotonicity|Reliability)", printed, re.M)[:3] == [
-        "Scalability",
-        "Monotonicity",
-        "Reliability",
-    ]
+    tables = re.findall(r"^(Scalability|Monotonicity|Reliability)(?:,|$)", printed, re.M)
+    assert tables[:3] == ["Scalability", "Monotonicity", "Reliability"]
+    assert re.search(r"! Dimensionality:[^!]*A2, A3 and A5, against E1", printed)
 
 
 @pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")

@@ -51,11 +51,22 @@ def assert_kept(before, now):
             assert now[path] == value, path
 
 
+def assert_document_kept(before, now):
+    """Findings follow today's rules: each stays, with its keys, but may move or be corrected."""
+    for finding in before.pop("findings", {}).values():
+        assert any(
+            (other["about"], other["topic"]) == (finding["about"], finding["topic"])
+            and other.keys() >= finding.keys()
+            for other in now["findings"].values()
+        ), finding
+    assert_kept(before, now)
+
+
 @pytest.mark.parametrize("kind", PICKLES)
 def test_pickled_results_open(kind):
     stored, fields = PICKLES[kind]
     result = pickle.loads(stored)
-    assert_kept(json.loads(fields), result.to_dict())
+    assert_document_kept(json.loads(fields), result.to_dict())
     assert repr(result)
 
 
@@ -171,4 +182,4 @@ def test_the_json_report_keeps_its_keys_and_their_meaning(capsys):
     assert main(["analyze", "--example", "lsat7", "--lowerbound", "0.15", "--format", "json"]) == 0
     before = json.loads((FILES / "lsat7-analysis-v1.json").read_text(encoding="utf-8"))
     assert before["scales"]
-    assert_kept(before, json.loads(capsys.readouterr().out))
+    assert_document_kept(before, json.loads(capsys.readouterr().out))

@@ -46,12 +46,36 @@ def test_a_missing_mokken_is_named(monkeypatch, tmp_path):
         mk.crosscheck(X)
 
 
-def test_the_reports_r_code_runs_and_agrees(r, tmp_path):
-    found = mk.analyze(X, group_var=np.arange(300) % 3, level_two_var=CLASSES, sweep=[0.4])
-    found.scores.to_csv(tmp_path / "pymokken-scores.csv", index=False)
-    code = found.r_code.replace(
-        '"pymokken-scores.csv"', r_literal(str(tmp_path / "pymokken-scores.csv"))
-    )
-    answer = r.evaluate(f"{code}\ncoefH(scale1, nice.output = FALSE, level.two.var = cluster)$se.H")
-    assert answer.error is None
-    assert answer.number() == pytest.approx(found.scales[0].scalability.se_H, abs=1e-12)
+TEAMS = np.arange(300) // 10
+GAPS = X.mask(np.random.default_rng(0).random(X.shape) < 0.1)
+UNEQUAL = np.append(np.random.default_rng(1).integers(0, 25, 299), 99)
+STUDIES = {
+    "plain": (X, {}, []),
+    "declared": (GAPS, {"scales": {"First": "1-3", "All": "1-5"}, "test_Hi": True}, []),
+    "R's clusters": (X, {"level_two_var": TEAMS[::-1], "cluster_se": "R", "minsize": 40}, []),
+    "groups": (X, {"group_var": np.where(TEAMS == 3, np.nan, TEAMS % 2)}, []),
+    "0/1": ((X > 1).astype(int), {}, []),
+    "robust": (X, {"level_two_var": UNEQUAL}, ["lacks robust errors", "clusters of one"]),
+    "pairwise": (GAPS, {"missing": "pairwise", "search": "exact"}, ["lacks pairwise", "'exact'"]),
+    "weights": (X, {"weights": TEAMS + 1}, ["lacks weights"]),
+    "ranges": (X.assign(extra=(X.iloc[:, 0] > 1) * 1), {}, ["different ranges"]),
+    "categories": (X * 4 + TEAMS[:, None] % 4, {}, ["more than 10 categories"]),
+}
+
+
+@pytest.mark.parametrize("kind", STUDIES)
+def test_the_reports_r_code_runs_and_agrees_or_says_why_not(r, tmp_path, kind):
+    data, options, warnings = STUDIES[kind]
+    found = mk.analyze(data, sweep=[0.4], **options)
+    found.scores.to_csv(tmp_path / "scores.csv", index=False)
+    code = found.r_code.replace('"pymokken-scores.csv"', r_literal(str(tmp_path / "scores.csv")))
+    assert r.evaluate(f"{code}\n1").error is None
+    comments = " ".join(line[2:] for line in code.splitlines() if line.startswith("#"))
+    assert all(warning in comments for warning in warnings)
+    if not warnings:
+        scale = found.scales[-1]
+        clusters = ", level.two.var = data$cluster[rows]" if "level_two_var" in options else ""
+        call = f"coefH(scale{scale.number}, nice.output = FALSE{clusters})$se.H"
+        assert "lacks" not in comments.replace("R lacks the tests", "")
+        answer = r.evaluate(f"{code}\n{call}")
+        assert answer.number() == pytest.approx(scale.scalability.se_H, abs=1e-12)

@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .._errors import collected, quiet
+from .._errors import MokkenError, collected, listing, quiet
+from .._files.columns import named_columns
 from .._files.scores import SOURCE, read_scores, stamp
 from .._input import arguments as arg
-from .._input.types import Grouping, MissingOrPairwise, Search, TableLike, VectorLike
-from .._resampling import with_progress
-from .._stats.scalability import coefH
-from .._stats.search_steps import aisp_steps
-from .._stats.selection import aisp, bound_labels, lower_bounds
-from .._stats.stability import aisp_stability
-from . import code
-from .result import Analysis
-from .scale import analyze_scale, person_table
-from .study import Study, prepare
+from .._input.scores import check_missing_rule
+from .._input.table import labelled_frame
+from .._input.types import (
+    ClusterSE,
+    Grouping,
+    MissingOrPairwise,
+    Search,
+    TableLike,
+    VectorLike,
+    ZType,
+)
+from .._result import Named
+from .._stats.selection import bound_labels, lower_bounds
+from . import code, describing, preparing
+from .r_snippet import r_snippet
+from .result import Analysis, DataSummary
+from .run import run
+from .settings import Settings
 
 SWEEP = tuple(k / 20 for k in range(12))
 
@@ -29,6 +38,7 @@ def analyze(
     X: TableLike | str | os.PathLike[str],
     lowerbound: float = 0.3,
     *,
+    scales: Mapping[str, Any] | None = None,
     sweep: Any = SWEEP,
     reverse: Any = None,
     values: Any = None,
@@ -36,20 +46,24 @@ def analyze(
     level_two_var: str | Grouping | None = None,
     weights: str | VectorLike | None = None,
     missing: MissingOrPairwise = "listwise",
+    missing_codes: Any = None,
     n_imputations: int = 0,
     search: Search = "normal",
     time_limit: float = 60,
+    type_z: ZType = "Z",
+    test_Hi: bool = False,
+    cluster_se: ClusterSE | None = None,
     n_boot: int = 0,
-    minsize: int | None = None,
+    minsize: float | None = None,
     rng: arg.Seed = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Analysis:
-    """Describe the data, select scales, and check each of them.
+    """Describe the data, and check the scales that you declare or that a search finds.
 
-    Each scale gets H and Hi with intervals, monotonicity, local dependence, item ordering,
-    reliability and norms. A check that the data cannot support is reported as not evaluated.
-    Warnings are not raised: they go into the report's notes.
+    Each scale gets H and Hi with intervals, dimensionality, local dependence, monotonicity, item
+    ordering, reliability and norms. A check that the data cannot support is reported as not
+    evaluated. Warnings are not raised: they go into the report's notes.
 
     Parameters
     ----------
@@ -57,25 +71,38 @@ def analyze(
         The item scores, or a file for `read_scores` to read with its defaults.
     lowerbound : float
         The least Hi of the scales that are checked.
+    scales : mapping, optional
+        The scales to check as they stand, such as ``{"Mood": "q1:q9"}``, with items named as in
+        `read_scores`. Each uses the rows complete on its own items, and other columns are left
+        alone. By default the scales are searched for.
     sweep : sequence of float
         The other bounds at which the selection is shown; by default 0 to .55 in steps of .05.
     reverse : optional
         The items to reverse first, named as in `read_scores`. None is ever reversed unasked.
-    values : sequence of numbers, optional
-        The possible scores, for reversing; by default the range of the data.
+    values : sequence of numbers or mapping, optional
+        The possible scores, or a mapping from items to theirs. By default each item's answer
+        scale is read off the data.
     group_var, level_two_var, weights : str or vector, optional
         Each person's group, to compare H across groups; cluster, to allow for nesting; and
-        sampling weight, for H and the selection. A string names a column of ``X``.
+        sampling weight, for every H and the selection. A string names a column of ``X``.
     missing : {"listwise", "pairwise", "error"}
         By default incomplete rows are left out, and the report counts them. With "pairwise", H and
         the selection use every answer, and the other checks the rows complete on that scale.
+    missing_codes : sequence, optional
+        Scores that stand for no answer. One that looks like such a code and is not listed here,
+        or among ``values``, is an error.
     n_imputations : int
         If 2 or more, each scale's H is also pooled over so many `twoway` imputations.
     search, time_limit
         As for `aisp`, at the chosen bound. The rest of the sweep uses the normal search.
+    type_z, test_Hi
+        As for `aisp`, for the search and for the criteria of declared scales. With ``test_Hi`` or
+        clusters, "Z" gives way to "WB".
+    cluster_se : {"robust", "R"}, optional
+        The standard errors under clustering, as for `coefH`; by default the robust ones.
     n_boot : int
         If above 0, the number of resamples for `aisp_stability`.
-    minsize : int, optional
+    minsize : float, optional
         The smallest rest-score group, as in `check_monotonicity`.
     rng, n_jobs
         As for `aisp_stability`.
@@ -89,7 +116,7 @@ def analyze(
     See Also
     --------
     read_scores : Read a file with other settings.
-    aisp, coefH, check_monotonicity, check_iio, check_reliability : The single steps.
+    aisp, coefH, dimensionality, local_dependence, check_reliability : Single steps.
 
     References
     ----------
@@ -104,109 +131,133 @@ def analyze(
     (2694, 'medium')
     >>> result.save("report.html")
     """
-    bound = arg.number(lowerbound, "lowerbound", 0, 1)
-    bounds = sorted(set(bound_labels([*lower_bounds(sweep), bound])))
-    minsize = None if minsize is None else arg.whole(minsize, "minsize")
-    n_boot, source = arg.whole(n_boot, "n_boot", 0), arg.generator(rng)
-    imputing = (n_imputations and arg.whole(n_imputations, "n_imputations", 2), source)
     variables = {"group_var": group_var, "level_two_var": level_two_var, "weights": weights}
     variables = {name: value for name, value in variables.items() if value is not None}
+    bound, test_Hi = _bound(lowerbound, "lowerbound"), arg.flag(test_Hi, "test_Hi")
+    bounds = [_bound(value, "sweep") for value in lower_bounds(sweep)]
+    check_missing_rule(missing, pairwise_ok=True)
+    arg.choice(type_z, "type_z", ("Z", "WB", "RP"))
+    arg.choice(cluster_se or "robust", "cluster_se", ("robust", "R"))
+    needs_se = test_Hi or level_two_var is not None
+    settings = Settings(
+        bound=bound,
+        sweep=tuple(sorted(set(bound_labels([*bounds, bound])))),
+        missing=missing,
+        search=search,
+        type_z="WB" if needs_se and type_z == "Z" else type_z,
+        test_Hi=test_Hi,
+        cluster_se=cluster_se or "robust",
+        minsize=None if minsize is None else _size(minsize),
+        time_limit=time_limit,
+        n_imputations=n_imputations and arg.whole(n_imputations, "n_imputations", 2),
+        n_boot=arg.whole(n_boot, "n_boot", 0),
+        rng=arg.generator(rng),
+        n_jobs=n_jobs,
+        progress=progress,
+    )
     if isinstance(X, str | os.PathLike):
-        with quiet():
-            X = read_scores(X, keep=[v for v in variables.values() if isinstance(v, str)] or None)
+        keep = [name for name in variables.values() if isinstance(name, str)]
+        X, scales = read_for_scales(X, scales, keep=keep or None, missing_codes=missing_codes)
+        missing_codes = None
     attrs = X.attrs if isinstance(X, pd.DataFrame) else {}
+    origin = attrs.get(SOURCE, {})
+    as_read = isinstance(X, pd.DataFrame) and bool(origin) and origin.get("stamp") == stamp(X)
+    notes = list(attrs.get("notes", ()))
+
     with collected() as of_data:
-        study, data = prepare(X, variables, reverse, values, missing)
-    selection = {"missing": missing, **study.arguments("level_two_var", "weights")}
-    selection |= {"type_z": "WB"} if level_two_var is not None else {}
-    with collected() as of_selection:
-        chosen = _select(study, bound, search, time_limit, source, selection)
-    partition, stability = chosen["partition"], None
-    with quiet():
-        swept = aisp(study.items, bounds, **selection)
-        swept[bound_labels([bound])[0]] = partition
-        together = coefH(study.items, se=False, missing=missing, **study.arguments("weights"))
-        if n_boot:
-            stability = aisp_stability(
-                study.items,
-                bound,
-                n_boot,
-                rng=source,
-                n_jobs=n_jobs,
-                progress=progress,
-                **selection,
-            )
-    members = [list(partition.index[partition == k + 1]) for k in range(partition.max())]
-    scales, notes = [], [*attrs.get("notes", ()), *of_data, *of_selection]
-    for number, items in enumerate(with_progress(members, "Checking scales", progress), 1):
-        with collected() as of_scale:
-            scales.append(analyze_scale(study, number, items, missing, minsize, imputing))
-        notes += [f"Scale {number}: {note}" for note in of_scale]
-    given: dict[str, Any] = {
+        frame = labelled_frame(X)
+        columns, given = preparing.split_variables(frame, variables)
+        declared = None if scales is None else preparing.declared_scales(scales, columns)
+        items = [c for c in columns if not declared or any(c in s for s in declared.values())]
+        study = preparing.new_study(frame[items], given, missing, missing_codes)
+    notes += of_data
+    if unused := [name for name in columns if name not in items]:
+        notes.append(f"In no declared scale, and not analysed: {listing(unused, 30)}.")
+    turned = [] if reverse is None else named_columns(reverse, columns, "reverse")
+    turned = [item for item in turned if item in items]
+    stated = preparing.stated_ranges(study, values, turned)
+    strays = preparing.checked_doubts(study, stated, vetted=as_read and "path" in origin)
+    stray_table = describing.stray_table(study, strays)
+    study = preparing.with_reversed(study, stated, turned)
+    counts = study.counts()
+
+    fields, about_data = run(study, declared, settings)
+    notes += describing.unused_scores(study, counts) + fields.pop("notes")
+    questions = attrs.get("descriptions", {})
+    data = DataSummary(
+        items=describing.distributions(counts, len(frame)),
+        ranges=pd.DataFrame.from_dict(study.ranges, orient="index", columns=["lowest", "highest"]),
+        reversed=tuple(turned),
+        strays=stray_table,
+        descriptions=Named({item: questions[item] for item in items if item in questions}),
+        **about_data,
+    )
+    arguments: dict[str, Any] = {
         "lowerbound": bound,
-        "sweep": None if sweep is SWEEP else bounds,
-        "reverse": list(data.reversed) or None,
-        "values": None if values is None else arg.as_list(values),
+        "scales": declared,
+        "sweep": None if sweep is SWEEP else list(settings.sweep),
+        "reverse": turned or None,
+        "values": _literal_values(values, stated),
         "missing": missing,
-        "n_imputations": imputing[0] or None,
+        "missing_codes": None if missing_codes is None else arg.as_list(missing_codes),
+        "n_imputations": settings.n_imputations or None,
         "search": None if search == "normal" else search,
         "time_limit": time_limit if search == "exact" else None,
-        "n_boot": n_boot or None,
-        "minsize": minsize,
+        "type_z": None if type_z == "Z" else type_z,
+        "test_Hi": test_Hi or None,
+        "cluster_se": cluster_se,
+        "n_boot": settings.n_boot or None,
+        "minsize": settings.minsize,
         "rng": rng if isinstance(rng, int) else None,
     }
-    origin, persons = attrs.get(SOURCE, {}), person_table(study, members)
-    unchanged = isinstance(X, pd.DataFrame) and origin and origin.get("stamp") == stamp(X)
     return Analysis(
-        n_used=len(study.items),
-        n_dropped=len(persons) - len(study.items),
+        **fields,
         data=data,
-        sweep=swept,
         lowerbound=bound,
         search=search,
         missing=missing,
         weighted=weights is not None,
-        **chosen,
-        stability=stability,
-        scales=tuple(scales),
-        scalability=together,
-        notes=tuple(_without_repeats(notes)),
-        python_code=code.python(origin if unchanged else {}, given, variables),
-        r_code=code.r(given, variables, bounds, scales),
-        scores=code.exported(study),
-        persons=persons,
+        declared=declared is not None,
+        type_z=settings.type_z,
+        test_Hi=test_Hi,
+        cluster_se=None if level_two_var is None else settings.cluster_se,
+        notes=tuple(dict.fromkeys(notes)),
+        python_code=code.python(origin if as_read else {}, arguments, variables),
+        r_code=r_snippet(fields, data, settings, list(variables)),
         _source=os.path.abspath(os.path.expanduser(origin["path"])) if "path" in origin else None,
-        _plain_index=persons.index.equals(pd.RangeIndex(len(persons))),
+        _plain_index=frame.index.equals(pd.RangeIndex(len(frame))),
     )
 
 
-def _select(
-    study: Study,
-    bound: float,
-    search: Search,
-    seconds: float,
-    rng: np.random.Generator,
-    options: dict[str, Any],
-) -> dict[str, Any]:
-    """The partition at the chosen bound, with what the search can say about it."""
-    if search == "normal":
-        steps = aisp_steps(study.items, bound, **options)
-        return {"partition": steps.scales, "unscalable": steps.unscalable, "optimality": None}
-    found = aisp(study.items, bound, search, time_limit=seconds, rng=rng, **options)
-    partition, proofs = found.iloc[:, 0].rename("scale"), found.attrs.get("optimality")
-    reason = "It is in none of the longest scales found, and forms none with the other items left."
-    return {
-        "partition": partition,
-        "unscalable": pd.Series(
-            reason, index=partition.index[partition == 0], name="reason", dtype=object
-        ),
-        "optimality": pd.DataFrame(proofs).set_index("scale").drop(columns="lowerbound")
-        if proofs
-        else None,
-    }
+@quiet()  # what was set aside or scored is in the frame's notes
+def read_for_scales(
+    path: str | os.PathLike[str], scales: Any, items: Any = None, **options: Any
+) -> tuple[pd.DataFrame, Any]:
+    """The file's scores, and the scales with their items named. Unless ``items`` are named too,
+    the scales say which columns to read, and positions count the columns of the file.
+    """
+    if scales is None or items is not None:
+        return read_scores(path, items, **options), scales
+    wanted = scales.values() if isinstance(scales, Mapping) else [None]
+    X = read_scores(path, [part for spec in wanted for part in arg.as_list(spec)], **options)
+    named = preparing.declared_scales(scales, X.attrs["columns"])
+    return X, {name: [item for item in items if item in X] for name, items in named.items()}
 
 
-def _without_repeats(notes: list[str]) -> list[str]:
-    """Unused categories are noted once, for the data, not again for every part of them."""
-    repeated = [k for k, note in enumerate(notes) if "Not every score from" in note][1:]
-    return list(dict.fromkeys(note for k, note in enumerate(notes) if k not in repeated))
+def _bound(value: Any, name: str) -> float:
+    if 1 < arg.number(value, name) <= 100:
+        raise MokkenError(
+            f"{name} is {value:g}, but H is at most 1. Did you mean {value / 100:.2f}?"
+        )
+    return arg.number(value, name, 0, 1) if name == "lowerbound" else float(value)
+
+
+def _size(minsize: Any) -> float:
+    size = arg.number(minsize, "minsize", 1)
+    return int(size) if size.is_integer() else size
+
+
+def _literal_values(values: Any, stated: Mapping[str, tuple[int, int]]) -> Any:
+    if values is None:
+        return None
+    return dict(stated) if isinstance(values, Mapping) else arg.as_list(values)

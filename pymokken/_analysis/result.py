@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,21 @@ import pandas as pd
 
 from .._errors import MokkenError
 from .._files.output import check_target, write_whole
+from .._input.types import MaybeNone
 from .._result import Named, Result, SampleResult, plain
 from .._stats.association import AssociationResult
+from .._stats.dependence import LocalDependenceResult
+from .._stats.dimensionality import DimensionalityResult
 from .._stats.intraclass import ICCResult
 from .._stats.monotonicity import MonotonicityResult
+from .._stats.monotonicity_test import MonotonicityTest
 from .._stats.norms import NormsResult
 from .._stats.ordering_result import OrderingResult
+from .._stats.ordering_test import OrderingTest
+from .._stats.pmatrix import PMatrixResult
 from .._stats.pooling import PooledResult
 from .._stats.reliability import ReliabilityResult
+from .._stats.restscore import RestscoreResult
 from .._stats.robustness import RobustnessResult
 from .._stats.scalability import ScalabilityResult
 from .._stats.stability import StabilityResult
@@ -41,6 +49,19 @@ class DataSummary(Result):
         request, and those that look reverse-keyed but were left as they are.
     outliers : Series
         The Guttman errors of the people above ``fence``, Tukey's upper fence. They stay in.
+    n_complete : int
+        The rows with an answer on every item, among which outliers are sought.
+    expected_outliers : float
+        The share of outliers in simulated data like these, without any aberrant respondent.
+    same_scales_without_outliers : bool
+        Whether the normal search finds the same scales without them.
+    ranges : DataFrame
+        The "lowest" and "highest" score of each item's answer scale.
+    strays : DataFrame
+        Scores just beyond an answer scale that look like slips. They stay in.
+    n_outside_design, n_without_group : int
+        The rows without a cluster or a positive weight, which are left out, and the rows without
+        a group, which only the comparison of groups leaves out.
     descriptions : mapping
         The questions, where the file has them.
     """
@@ -52,31 +73,80 @@ class DataSummary(Result):
     outliers: pd.Series | None
     fence: float | None
     descriptions: Named[str]
+    n_complete: int | MaybeNone = None
+    expected_outliers: float | MaybeNone = None
+    same_scales_without_outliers: bool | None = None
+    ranges: pd.DataFrame | MaybeNone = None
+    strays: pd.DataFrame | MaybeNone = None
+    n_outside_design: int = 0
+    n_without_group: int = 0
 
 
 class ScaleAnalysis(Result):
-    """One scale. A check that is None was not asked for, or has a reason in ``not_evaluated``."""
+    """One scale. A check that is None was not asked for, or has a reason in ``not_evaluated``.
+
+    Attributes
+    ----------
+    name, number, items
+        The declared name, or "Scale 1" and so on; the place from 1; and the items' labels.
+    scalability, strength
+        The result of `coefH`, and its label.
+    criteria : DataFrame
+        Per item: Hi, its test statistic, and whether it meets each of Mokken's criteria.
+    n_complete : int
+        The rows with an answer on every item, which the checks that need a sum score use.
+    dimensionality, dependence, monotonicity_test, ordering_test
+        The tests behind the verdicts. The first two are the results of `dimensionality` and
+        `local_dependence`.
+    monotonicity, local_dependence, ordering, restscore, pmatrix
+        R's tables: the results of `check_monotonicity`, `check_ca` and `check_iio`, and for 0/1
+        items of `check_restscore` and `check_pmatrix`.
+    reliability, if_dropped, norms, pooled, groups, clusters
+        The results of `check_reliability`, `if_item_dropped`, `check_norms`, `pool_coefH`,
+        `robustness` and `ICC`.
+    pairwise_alpha : float
+        Alpha from every pair of answers, where fewer than half of the rows are complete.
+    without_outliers : Series
+        Each Hi and then H, with the outlying respondents left out.
+    """
 
     number: int
     items: tuple[str, ...]
     strength: str
     scalability: ScalabilityResult
-    pooled: PooledResult | None = None
-    monotonicity: MonotonicityResult | None = None
-    local_dependence: AssociationResult | None = None
-    ordering: OrderingResult | None = None
-    reliability: ReliabilityResult | None = None
-    if_dropped: pd.DataFrame | None = None
-    norms: NormsResult | None = None
-    groups: RobustnessResult | None = None
-    clusters: ICCResult | None = None
+    pooled: PooledResult | MaybeNone = None
+    monotonicity: MonotonicityResult | MaybeNone = None
+    local_dependence: AssociationResult | MaybeNone = None
+    ordering: OrderingResult | MaybeNone = None
+    reliability: ReliabilityResult | MaybeNone = None
+    if_dropped: pd.DataFrame | MaybeNone = None
+    norms: NormsResult | MaybeNone = None
+    groups: RobustnessResult | MaybeNone = None
+    clusters: ICCResult | MaybeNone = None
     not_evaluated: Named[str]
+    criteria: pd.DataFrame | MaybeNone = None
+    n_complete: int | MaybeNone = None
+    dimensionality: DimensionalityResult | MaybeNone = None
+    dependence: LocalDependenceResult | MaybeNone = None
+    monotonicity_test: MonotonicityTest | MaybeNone = None
+    ordering_test: OrderingTest | MaybeNone = None
+    restscore: RestscoreResult | MaybeNone = None
+    pmatrix: PMatrixResult | MaybeNone = None
+    pairwise_alpha: float | None = None
+    without_outliers: pd.Series | None = None
+    _name: str | None = None
+
+    _derived = ("name",)
+
+    @property
+    def name(self) -> str:
+        return self._name or f"Scale {self.number}"
 
     def to_dict(self) -> dict[str, Any]:
         """As for other results, but the checks give their summaries, not every group's table."""
         summarised = {
             key: self[key].summary(rounded=False)
-            for key in ("monotonicity", "ordering")
+            for key in ("monotonicity", "ordering", "restscore", "pmatrix")
             if self[key]
         }
         return {key: plain(summarised.get(key, self[key])) for key in self}
@@ -91,20 +161,18 @@ class Analysis(SampleResult):
         Distributions, missing values, outliers, and constant and reversed items.
     sweep : DataFrame
         Each item's scale at each lower bound.
-    lowerbound, search, missing, weighted
-        The settings of the selection.
+    lowerbound, search, missing, weighted, declared, type_z, test_Hi, cluster_se
+        The settings.
     partition : Series
-        Each item's scale at the chosen bound; 0 is unscalable.
+        Each item's scale in the search at the chosen bound; 0 is unscalable.
     unscalable : Series
         Why each of the other items fits no scale.
     scales : tuple of ScaleAnalysis
-        For each scale: ``scalability``, ``monotonicity``, ``local_dependence``, ``ordering``,
-        ``reliability``, ``if_dropped``, ``norms``, ``pooled``, ``groups`` and ``clusters``, and
-        ``not_evaluated``.
+        The declared scales, or else those of the search, each with its ``name`` and its checks.
     optimality : DataFrame
         What the exact search proved of each scale.
     stability : StabilityResult
-        With ``n_boot``: how often the normal search's choices come back.
+        With ``n_boot``: how often the search's choices come back.
     persons : DataFrame
         Each person's sum score and `person_fit` on each scale. `to_dict` leaves them out.
     scalability : ScalabilityResult
@@ -112,7 +180,9 @@ class Analysis(SampleResult):
     notes : tuple of str
         How the file was read, and every warning that the analysis gave.
     findings : DataFrame
-        The findings in words, each with its rule of thumb.
+        What each finding is "about", its "topic", its "verdict" ("good", "caution",
+        "inconclusive", "fact" or "not evaluated"), the "finding" in words, the "rule" behind it,
+        the number of people "n", and "advice" on what to do next.
     python_code, r_code : str
         The calls that reproduce the analysis.
     scores : DataFrame
@@ -136,6 +206,10 @@ class Analysis(SampleResult):
     r_code: str
     scores: pd.DataFrame
     persons: pd.DataFrame
+    declared: bool = False
+    type_z: str = "Z"
+    test_Hi: bool = False
+    cluster_se: str | None = None
     _source: str | None = None
     _plain_index: bool = False
 
@@ -150,11 +224,20 @@ class Analysis(SampleResult):
             else per_person
         )
 
+    @cached_property
+    def _current(self) -> Analysis:
+        """This analysis, with the newer tests added if an earlier release stored it."""
+        if self.data.n_complete is not None:
+            return self
+        from .earlier import with_tests
+
+        return with_tests(self)
+
     @property
     def findings(self) -> pd.DataFrame:
         from .findings import findings
 
-        return pd.DataFrame(findings(self))
+        return pd.DataFrame(findings(self._current))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, starting with the "format" and its "version"."""
@@ -169,14 +252,14 @@ class Analysis(SampleResult):
         from .._render.text import render
         from .report import document
 
-        return render(document(self))
+        return render(document(self._current))
 
     def to_html(self) -> str:
         """The report as one self-contained page."""
         from .._render.page import render
         from .report import document
 
-        return render(document(self))
+        return render(document(self._current))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .html, .xlsx, .json or .txt: whole or not at all, and never over the input.
@@ -192,7 +275,7 @@ class Analysis(SampleResult):
             from .._render.workbook import render
             from .report import document
 
-            content = render(document(self))
+            content = render(document(self._current))
         else:
             text = {".json": self.to_json, ".txt": self.to_text}.get(suffix, self.to_html)()
             content = text.encode("utf-8", "replace")

@@ -2,136 +2,268 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
+from .._core.classical import mu
+from .._core.delta import z_against
 from .._core.rest_scores import default_minsize
-from .._errors import MokkenError, quiet
-from .._input.types import MissingOrPairwise
+from .._errors import MokkenError
 from .._result import Named
-from .._stats.association import check_ca
-from .._stats.intraclass import ICC
-from .._stats.item_person import if_item_dropped, person_fit
-from .._stats.monotonicity import check_monotonicity
-from .._stats.norms import check_norms
+from .._stats.association import AssociationResult, check_ca
+from .._stats.intraclass import ICC, ICCResult
+from .._stats.item_person import if_item_dropped
+from .._stats.monotonicity import MonotonicityResult, check_monotonicity
+from .._stats.monotonicity_test import MonotonicityTest, monotonicity_test
+from .._stats.norms import NormsResult, check_norms
+from .._stats.one_trait import both_checks
 from .._stats.ordering import check_iio
-from .._stats.pooling import pool_coefH
+from .._stats.ordering_result import OrderingResult
+from .._stats.ordering_test import OrderingTest, ordering_test
+from .._stats.pmatrix import PMatrixResult, check_pmatrix
+from .._stats.pooling import PooledResult, pool_coefH
 from .._stats.preparation import twoway
-from .._stats.reliability import check_reliability
-from .._stats.robustness import robustness
-from .._stats.scalability import coefH
+from .._stats.reliability import ReliabilityResult, check_reliability
+from .._stats.restscore import RestscoreResult, check_restscore
+from .._stats.robustness import RobustnessResult, robustness
+from .._stats.scalability import ScalabilityResult, coefH
 from .._stats.scale_test import scale_strength
 from .result import ScaleAnalysis
-from .study import Study
+from .settings import LEAST_PEOPLE, Settings
+from .study import Study, joined
 
 _ONE_GROUP = "The rest scores form only one group of the required size. A smaller minsize may help."
+_LEAST_FOR_ASSOCIATION = 50
+_CRITICAL_Z = float(ndtri(0.95))
+_ROUNDING = 1e-12
 
 
-def analyze_scale(
-    study: Study,
-    number: int,
-    items: list[str],
-    missing: MissingOrPairwise,
-    minsize: int | None,
-    imputing: tuple[int, np.random.Generator],
-) -> ScaleAnalysis:
-    """``imputing`` is the number of imputations to pool, and their source."""
-    scores = study.items[items]
-    complete = scores.notna().all(axis=1).to_numpy()
-    X = scores[complete]
-    clusters = study.arguments("level_two_var", rows=complete)
+class Checks:
+    """The checks of some items. ``rows`` serve for H, and those of them that are complete for the
+    checks that need a sum score.
+    """
 
-    def require(n_items: int, grouped: bool = False) -> None:
-        if len(items) < n_items:
-            raise MokkenError(f"It needs {n_items} items or more, and this scale has {len(items)}.")
-        if grouped and len(X) < 2 * (size := minsize or default_minsize(len(X))):
+    def __init__(
+        self, study: Study, items: Sequence[str], rows: np.ndarray, settings: Settings
+    ) -> None:
+        self.study, self.items, self.rows, self.settings = study, list(items), rows, settings
+        self.complete = rows & study.complete(items)
+        self.clusters = study.arguments(self.complete, "level_two_var")
+        self.whole_minsize = None if settings.minsize is None else math.ceil(settings.minsize)
+        self.ranges = {item: study.ranges[item] for item in items}
+
+    @cached_property
+    def X(self) -> pd.DataFrame:
+        """The complete rows."""
+        self._require_people(LEAST_PEOPLE)
+        return self.study.frame(self.items, self.complete)
+
+    def _require_people(self, least: int) -> None:
+        if (n := self.complete.sum()) < least:
             raise MokkenError(
-                f"It needs two groups of {size} people, and there are {len(X)}. A smaller minsize "
+                f"It needs {least} people who answered every item, and there are {n}."
+            )
+
+    def _require_items(self, least: int) -> None:
+        if len(self.items) < least:
+            raise MokkenError(
+                f"It needs {least} items or more, and this scale has {len(self.items)}."
+            )
+
+    def _require_two_groups(self) -> None:
+        n = len(self.X)
+        size = self.settings.minsize or default_minsize(n)
+        if n < 2 * size:
+            raise MokkenError(
+                f"It needs two groups of {size:g} people, and there are {n}. A smaller minsize "
                 "would allow it."
             )
 
-    def monotonicity() -> Any:
-        require(2, grouped=True)
-        found = check_monotonicity(X, minsize=minsize, **clusters)
+    def _require_one_range(self) -> None:
+        if len(ranges := sorted(set(self.ranges.values()))) > 1:
+            listed = ", ".join(f"{low} to {high}" for low, high in ranges)
+            raise MokkenError(
+                f"The items have different answer scales ({listed}), so their mean scores cannot "
+                "be compared."
+            )
+
+    def scalability(self) -> ScalabilityResult:
+        return coefH(
+            self.study.frame(self.items, self.rows),
+            ci=0.95,
+            missing=self.settings.missing,
+            **self.study.design(self.rows, self.settings),
+        )
+
+    def monotonicity(self) -> MonotonicityResult:
+        self._require_two_groups()
+        found = check_monotonicity(self.X, minsize=self.settings.minsize, **self.clusters)
         if found._groups.count.max() < 2:
             raise MokkenError(_ONE_GROUP)
         return found
 
-    def local_dependence() -> Any:
-        require(4)
-        if len(X) < 50:
-            raise MokkenError(f"It needs 50 people or more, and there are {len(X)}.")
-        return check_ca(X)
+    def monotonicity_test(self) -> MonotonicityTest:
+        return monotonicity_test(self.X, minsize=self.whole_minsize, **self.clusters)
 
-    def ordering() -> Any:
-        require(3, grouped=True)
-        found = check_iio(X, minsize=minsize, **clusters)
+    def association(self) -> AssociationResult:
+        self._require_items(4)
+        self._require_people(_LEAST_FOR_ASSOCIATION)
+        return check_ca(self.X)
+
+    @cached_property
+    def one_trait(self) -> tuple[Any, Any]:
+        self._require_items(4)
+        return both_checks(self.X, **self.clusters)
+
+    def ordering(self) -> OrderingResult:
+        self._require_items(3)
+        self._require_one_range()
+        self._require_two_groups()
+        found = check_iio(self.X, minsize=self.settings.minsize, **self.clusters)
         if found._checks.groups.count.max() < 2:
             raise MokkenError(_ONE_GROUP)
         return found
 
-    def if_dropped() -> Any:
-        require(3)
-        return if_item_dropped(X)
+    def ordering_test(self) -> OrderingTest:
+        self._require_items(3)
+        self._require_one_range()
+        return ordering_test(self.X, minsize=self.whole_minsize, **self.clusters)
 
-    def pooled() -> Any:
-        every, (count, rng) = study.before, imputing
-        assert every is not None
-        rows = every.items[items].notna().any(axis=1).to_numpy()
-        for variable in every.arguments("level_two_var", "weights").values():
-            rows = rows & variable.notna().all(axis=1).to_numpy()
-        completed = twoway(every.items.loc[rows, items], count, rng=rng, corrected=True)
-        return pool_coefH(completed, **every.arguments("level_two_var", "weights", rows=rows))
+    def restscore(self) -> RestscoreResult:
+        self._require_items(3)
+        self._require_one_range()
+        self._require_two_groups()
+        return check_restscore(self.X, minsize=self.settings.minsize)
 
-    checks: dict[str, Callable[[], Any]] = {
-        "monotonicity": monotonicity,
-        "local_dependence": local_dependence,
-        "ordering": ordering,
-        "reliability": lambda: check_reliability(X, irc=True),
-        "if_dropped": if_dropped,
-        "norms": lambda: check_norms(X.sum(axis=1)),
-    }
-    if imputing[0]:
-        checks["pooled"] = pooled
-    if "group_var" in study.variables:
-        checks["groups"] = lambda: robustness(
-            X, **study.arguments("group_var", rows=complete), **clusters
+    def pmatrix(self) -> PMatrixResult:
+        self._require_items(3)
+        self._require_one_range()
+        return check_pmatrix(self.X)
+
+    def reliability(self) -> ReliabilityResult:
+        return check_reliability(self.X, irc=True)
+
+    def if_dropped(self) -> pd.DataFrame:
+        self._require_items(3)
+        if self.settings.missing != "pairwise":
+            self._require_people(LEAST_PEOPLE)
+        return if_item_dropped(
+            self.study.frame(self.items, self.rows),
+            missing=self.settings.missing,
+            **self.study.arguments(self.rows, "weights"),
         )
-    if clusters:
-        cluster = clusters["level_two_var"].astype(str).agg("/".join, axis=1).rename("(cluster)")
-        checks["clusters"] = lambda: ICC(pd.concat([cluster, X], axis=1))
+
+    def norms(self) -> NormsResult:
+        return check_norms(self.X.to_numpy().sum(axis=1, dtype=np.int64))
+
+    def pooled(self) -> PooledResult:
+        rows = self.study.in_sample & (self.study.n_answers(self.items) > 0)
+        completed = twoway(
+            self.study.frame(self.items, rows),
+            self.settings.n_imputations,
+            values=self.ranges,
+            rng=self.settings.rng,
+            corrected=True,
+        )
+        return pool_coefH(completed, **self.study.design(rows, self.settings))
+
+    def groups(self) -> RobustnessResult:
+        rows = self.rows & self.study.has("group_var")
+        return robustness(
+            self.study.frame(self.items, rows),
+            missing=self.settings.missing,
+            **self.study.arguments(rows, "group_var"),
+            **self.study.design(rows, self.settings),
+        )
+
+    def intraclass(self) -> ICCResult:
+        cluster = joined(self.clusters["level_two_var"]).rename("(cluster)")
+        return ICC(pd.concat([cluster, self.X], axis=1))
+
+    def behind_verdicts(self) -> dict[str, Callable[[], Any]]:
+        """The tests whose error rates are known, by the field that takes each."""
+        return {
+            "dimensionality": lambda: self.one_trait[1],
+            "dependence": lambda: self.one_trait[0],
+            "monotonicity_test": self.monotonicity_test,
+            "ordering_test": self.ordering_test,
+        }
+
+    def every(self) -> dict[str, Callable[[], Any]]:
+        checks = self.behind_verdicts() | {
+            "monotonicity": self.monotonicity,
+            "local_dependence": self.association,
+            "ordering": self.ordering,
+            "reliability": self.reliability,
+            "if_dropped": self.if_dropped,
+            "norms": self.norms,
+        }
+        if all(high - low == 1 for low, high in self.ranges.values()):
+            checks |= {"restscore": self.restscore, "pmatrix": self.pmatrix}
+        if self.settings.n_imputations:
+            checks["pooled"] = self.pooled
+        if "group_var" in self.study.variables:
+            checks["groups"] = self.groups
+        if self.clusters:
+            checks["clusters"] = self.intraclass
+        return checks
+
+
+def attempted(checks: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, str]]:
+    """The results of the checks that ran, and the reasons of those that could not."""
     found, reasons = {}, {}
     for name, check in checks.items():
         try:
             found[name] = check()
         except MokkenError as error:
             reasons[name] = str(error)
-    scalability = coefH(
-        scores, ci=0.95, missing=missing, **study.arguments("level_two_var", "weights")
-    )
+    return found, reasons
+
+
+def analyze_scale(checks: Checks, number: int, name: str | None) -> ScaleAnalysis:
+    scalability = checks.scalability()
+    found, reasons = attempted(checks.every())
     return ScaleAnalysis(
         number=number,
-        items=tuple(items),
+        _name=name,
+        items=tuple(checks.items),
+        n_complete=int(checks.complete.sum()),
         strength=scale_strength(scalability.H),
         scalability=scalability,
+        criteria=criteria(scalability, checks.settings),
+        pairwise_alpha=_pairwise_alpha(checks, scalability),
         not_evaluated=Named(reasons),
         **found,
     )
 
 
-@quiet()
-def person_table(study: Study, members: list[list[str]]) -> pd.DataFrame:
-    """For every row that was given: the sum score and the fit on each scale, NaN if incomplete."""
-    assert study.before is not None
-    every = study.before.items
-    numbered, columns = every.reset_index(drop=True), {}
-    for number, items in enumerate(members, 1):
-        columns[f"scale {number}"] = numbered[items].sum(axis=1, skipna=False)
-        with contextlib.suppress(MokkenError):  # too few complete rows for a fit
-            fit = person_fit(numbered[items], missing="listwise")
-            columns |= {f"scale {number} {name}": fit[name] for name in ("Hi", "G_normed")}
-    return pd.DataFrame(columns, index=numbered.index).set_axis(every.index)
+def criteria(h: ScalabilityResult, settings: Settings) -> pd.DataFrame:
+    """Per item: Hi, its test, and whether it meets each of Mokken's criteria."""
+    if settings.type_z == "Z":
+        assert h._precision is not None
+        _, z, _ = h._precision.moments.z_scores()
+    else:
+        null = settings.bound if settings.test_Hi else 0
+        z = z_against(h.Hi.to_numpy(), h.se_Hi.to_numpy(), null, settings.type_z)
+    columns = {
+        "Hi": h.Hi,
+        "z": z,
+        "reaches_bound": h.Hi >= settings.bound - _ROUNDING,
+        "significant": (z > _CRITICAL_Z) | (h.Hi == 1) & np.isnan(z),
+        "no_negative_pair": ~(h.Hij < -_ROUNDING).any(),
+    }
+    return pd.DataFrame(columns)
+
+
+def _pairwise_alpha(checks: Checks, h: ScalabilityResult) -> float | None:
+    """Alpha from every pair of answers, where most rows are incomplete and every pair is seen."""
+    if 2 * checks.complete.sum() >= checks.rows.sum() or h.n_pairs.min(axis=None) < LEAST_PEOPLE:
+        return None
+    cov = checks.study.frame(checks.items, checks.rows).cov().to_numpy()
+    return float(mu(cov, 0)) if cov.sum() > 0 else None

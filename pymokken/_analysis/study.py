@@ -1,124 +1,115 @@
-"""The data of an analysis: the items, made ready, with the variables that go with them."""
+"""The data of an analysis: every row that was given, and which rows serve which items."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._core.classical import covariance_matrix, opposed_items
-from .._errors import MokkenError, listing, quiet
-from .._files.columns import named_columns
-from .._input.groupings import per_row
-from .._input.limits import require_few
-from .._input.scores import checked_scores, require_scores
-from .._input.table import as_table, labelled_frame
-from .._result import Named
-from .._stats.outliers import check_errors
-from .._stats.preparation import recode
-from .result import DataSummary
+from .._input.groupings import sampling_weights
+from .settings import Settings
 
 
 @dataclass(frozen=True)
 class Study:
-    """``variables`` holds, by argument name, the group, cluster and weight of each row used.
+    """Scores as they are analysed, one row of ``x`` per item, with 0 where there is no answer.
 
-    ``before`` is the same study with every row that was given.
+    ``variables`` holds each row's group, cluster and weight, by argument name. Rows are chosen by
+    a mask with an entry per row.
     """
 
-    items: pd.DataFrame
+    x: np.ndarray
+    answered: np.ndarray
+    labels: tuple[str, ...]
+    index: pd.Index
+    ranges: dict[str, tuple[int, int]]
     variables: dict[str, pd.DataFrame]
-    before: Study | None = None
 
-    def arguments(self, *names: str, rows: Any = slice(None)) -> dict[str, Any]:
+    def places(self, items: Sequence[str]) -> list[int]:
+        place = {label: k for k, label in enumerate(self.labels)}
+        return [place[item] for item in items]
+
+    def has(self, variable: str) -> np.ndarray:
+        """The rows in which a variable is filled in. All of them, if there is no such variable."""
+        if variable not in self.variables:
+            return np.ones(len(self.index), dtype=bool)
+        return self.variables[variable].notna().all(axis=1).to_numpy()
+
+    @cached_property
+    def in_sample(self) -> np.ndarray:
+        """The rows that the design has a place for. A missing group does not matter here."""
+        rows = self.has("level_two_var")
+        if "weights" in self.variables:
+            rows = rows & (sampling_weights(self.variables["weights"], self.index) > 0)
+        return rows
+
+    def n_answers(self, items: Sequence[str]) -> np.ndarray:
+        counts = np.zeros(len(self.index), dtype=np.int16)
+        for place in self.places(items):
+            counts += self.answered[place]
+        return counts
+
+    def complete(self, items: Sequence[str]) -> np.ndarray:
+        return self.in_sample & (self.n_answers(items) == len(items))
+
+    def usable(self, items: Sequence[str], missing: str) -> np.ndarray:
+        if missing == "pairwise":
+            return self.in_sample & (self.n_answers(items) >= 2)
+        return self.complete(items)
+
+    def varying(self, items: Sequence[str], rows: np.ndarray) -> list[str]:
+        """Those of the items on which these people do not all have the same score."""
+        found = []
+        for item, place in zip(items, self.places(items), strict=True):
+            scores = self.x[place][rows & self.answered[place]]
+            if len(scores) and scores.min() < scores.max():
+                found.append(item)
+        return found
+
+    def frame(self, items: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
+        """Some people's scores on some items, in the smallest type that holds them."""
+        places = self.places(items)
+        values, answered, index = self.x[places], self.answered[places], self.index
+        if not rows.all():
+            values, answered = values.compress(rows, axis=1), answered.compress(rows, axis=1)
+            index = index[rows]
+        if not answered.all():
+            values = values.astype(np.result_type(values, np.float32))
+            values[~answered] = np.nan
+        return pd.DataFrame(values.T, index=index, columns=list(items), copy=False)
+
+    def arguments(self, rows: np.ndarray, *names: str) -> dict[str, Any]:
+        """Those of the named variables that the study has, for some rows, as keywords."""
         return {name: self.variables[name][rows] for name in names if name in self.variables}
 
+    def design(self, rows: np.ndarray, settings: Settings) -> dict[str, Any]:
+        """The keywords for the clusters and the weights."""
+        found = self.arguments(rows, "level_two_var", "weights")
+        if "level_two_var" in found:
+            found["cluster_se"] = settings.cluster_se
+        return found
 
-def prepare(
-    X: Any, variables: dict[str, Any], reverse: Any, values: Any, missing: str
-) -> tuple[Study, DataSummary]:
-    """Split off the named variables, reverse items, apply the missing-value rule, and describe."""
-    frame = labelled_frame(X)
-    names = [value for value in variables.values() if isinstance(value, str)]
-    if unknown := [name for name in names if name not in frame]:
-        raise MokkenError(
-            f"X has no column {listing(unknown)}. Its columns are {listing(frame, 30)}."
-        )
-    given = {
-        key: per_row(frame[value] if isinstance(value, str) else value, key, frame.index)
-        for key, value in variables.items()
-    }
-    table = as_table(frame.drop(columns=names))
-    require_scores(table)
-    require_few(len(table.labels), "items", "The whole analysis")
-    items = pd.DataFrame(table.floats(), index=table.index, columns=list(table.labels), copy=False)
-    turned = [] if reverse is None else named_columns(reverse, table.labels, "reverse")
-    items = recode(items, turned, values) if turned else items
-    described = _distributions(items)
-
-    # An item that nobody answered would empty the sample, so those go before the rows do.
-    constant = list(items.columns[items.nunique() < 2])
-    rows = _usable_rows(items.drop(columns=constant), given, missing)
-    constant += [
-        item for item in items.columns[items.iloc[rows].nunique() < 2] if item not in constant
-    ]
-    used = items.iloc[rows].drop(columns=constant)
-    if used.shape[1] < 2:
-        raise MokkenError(
-            f"Fewer than two items vary in the rows used; constant are {listing(constant)}. A "
-            "scale needs two."
-        )
-    used = used if used.isna().to_numpy().any() else used.astype(np.int64)
-    study = Study(
-        used, {key: value.iloc[rows] for key, value in given.items()}, Study(items, given)
-    )
-    summary = DataSummary(
-        items=described,
-        constant=tuple(constant),
-        reversed=tuple(turned),
-        descriptions=Named(
-            {k: v for k, v in frame.attrs.get("descriptions", {}).items() if k in items}
-        ),
-        **_oddities(used.dropna()),
-    )
-    return study, summary
+    def counts(self) -> dict[str, dict[int, int]]:
+        """How often each score was given on each item."""
+        return {
+            item: score_counts(scores, answered)
+            for item, scores, answered in zip(self.labels, self.x, self.answered, strict=True)
+        }
 
 
-def _usable_rows(
-    items: pd.DataFrame, variables: dict[str, pd.DataFrame], missing: str
-) -> np.ndarray:
-    if items.shape[1] < 2:
-        raise MokkenError(f"X has {items.shape[1]} item(s) whose scores vary. A scale needs two.")
-    numbered: dict[str, Any] = {
-        key: value.reset_index(drop=True) for key, value in variables.items()
-    }
-    scores = checked_scores(items.reset_index(drop=True), missing, pairwise_ok=True, **numbered)
-    return np.sort(scores.index.to_numpy())
+def score_counts(scores: np.ndarray, answered: np.ndarray) -> dict[int, int]:
+    given = scores if answered.all() else scores[answered]
+    lowest = int(given.min(initial=given[0])) if len(given) else 0
+    counts = np.bincount(given - lowest)
+    return {lowest + int(score): int(counts[score]) for score in np.flatnonzero(counts)}
 
 
-def _distributions(items: pd.DataFrame) -> pd.DataFrame:
-    counts = pd.DataFrame({item: items[item].value_counts() for item in items}).sort_index()
-    counts = counts.fillna(0).astype(np.int64).T.rename(columns=lambda score: f"score {score:.0f}")
-    moments = {"missing": items.isna().sum(), "mean": items.mean(), "sd": items.std()}
-    return pd.concat([pd.DataFrame(moments), counts], axis=1)
-
-
-@quiet()
-def _oddities(complete: pd.DataFrame) -> dict[str, Any]:
-    """Outlying people and items that look reversed, in the complete rows."""
-    complete = complete.loc[:, complete.nunique() > 1]
-    if complete.shape[1] < 2:
-        return {"outliers": None, "fence": None, "look_reversed": ()}
-    errors = check_errors(complete, corrected=True)
-    assert errors.Gplus is not None
-    assert errors.UGplus is not None
-    sample, fence = checked_scores(complete).sample, errors.UGplus["U1Gplus"]
-    return {
-        "outliers": errors.Gplus[errors.Gplus > fence].sort_values(ascending=False, kind="stable"),
-        "fence": fence,
-        "look_reversed": tuple(
-            complete.columns[opposed_items(covariance_matrix(sample), sample.n)]
-        ),
-    }
+def joined(variable: pd.DataFrame) -> pd.Series:
+    """A variable as one column. The values of several are joined by "/"."""
+    if variable.shape[1] == 1:
+        return variable.iloc[:, 0]
+    return variable.astype(str).agg("/".join, axis=1).where(variable.notna().all(axis=1))

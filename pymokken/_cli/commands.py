@@ -6,13 +6,15 @@ import json
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 import pymokken as mk
 
+from .._analysis.analysis import read_for_scales
 from .._analysis.result import checked_output
-from .._errors import MokkenError, collected, quiet
+from .._errors import MokkenError, collected
 from .._files.cells import trimmed
 from .._files.columns import named_columns
 from .._files.output import check_target, write_whole
@@ -27,6 +29,9 @@ _SETTINGS = (
     "minsize",
     "n_imputations",
     "search",
+    "type_z",
+    "test_Hi",
+    "cluster_se",
     "time_limit",
     "n_boot",
     "rng",
@@ -34,15 +39,21 @@ _SETTINGS = (
 )
 
 
-@quiet()  # what was set aside or scored is in the frame's notes
-def _scores(options: Namespace, keep: list[str]) -> tuple[pd.DataFrame, object]:
-    """The items followed by the columns to ``keep``, and the items to reverse."""
+def _scores(
+    options: Namespace, keep: list[str], scales: dict[str, Any] | None = None
+) -> tuple[pd.DataFrame, object, dict[str, Any] | None]:
+    """The items followed by the columns to ``keep``, the items to reverse, and the scales."""
     reading = {name: getattr(options, name) for name in _READING}
     if options.file is not None:
-        X = mk.read_scores(
-            options.file, options.items, exclude=options.exclude, keep=keep or None, **reading
+        X, scales = read_for_scales(
+            options.file,
+            scales,
+            options.items,
+            exclude=options.exclude,
+            keep=keep or None,
+            **reading,
         )
-        return X, options.reverse
+        return X, options.reverse, scales
     if given := [name for name, value in reading.items() if value is not None]:
         raise MokkenError(
             f"--{given[0].replace('_', '-')} applies to a file, not to --example. Leave it out."
@@ -54,9 +65,15 @@ def _scores(options: Namespace, keep: list[str]) -> tuple[pd.DataFrame, object]:
     others = keep + named_columns(options.exclude or [], names, "--exclude")
     X = data[[item for item in items if item not in others] + keep]
     X.attrs = {SOURCE: {"example": options.example, "columns": list(X.columns), "stamp": stamp(X)}}
-    return X, options.reverse or [
-        item for item in data.attrs.get("reversed", ()) if item in X
-    ] or None
+    keyed = [item for item in data.attrs.get("reversed", ()) if item in X]
+    return X, options.reverse or keyed or None, scales
+
+
+def _scales(options: Namespace) -> dict[str, Any] | None:
+    names = [name for name, _ in options.scales or ()]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise MokkenError(f"--scale names {repeated[0]!r} twice. Give each scale its own name.")
+    return dict(options.scales) if names else None
 
 
 def analyze(options: Namespace) -> int:
@@ -73,16 +90,15 @@ def analyze(options: Namespace) -> int:
         "level_two_var": options.cluster,
         "weights": options.weights,
     }
-    X, reverse = _scores(
-        options, [name for name in (*variables.values(), options.id) if name is not None]
-    )
+    keep = [name for name in (*variables.values(), options.id) if name is not None]
+    X, reverse, scales = _scores(options, keep, _scales(options))
     if options.id is not None:
         name = X.columns[-1]  # kept columns come last
         X = X.set_index(name)
         X.attrs[SOURCE] = {**X.attrs[SOURCE], "index": name, "stamp": stamp(X)}
     settings = {name: getattr(options, name) for name in _SETTINGS}
     given = {name: value for name, value in (settings | variables).items() if value is not None}
-    result = mk.analyze(X, options.lowerbound, reverse=reverse, **given)
+    result = mk.analyze(X, options.lowerbound, scales=scales, reverse=reverse, **given)
     if options.persons is not None:
         table = result._for_reading(result.persons).rename(index=_as_text)
         write_whole(
@@ -110,7 +126,7 @@ def _as_text(identifier: object) -> str:
 def crosscheck(options: Namespace) -> int:
     from .._rbridge.crosscheck import DEFAULT_CALLS
 
-    X, reverse = _scores(options, [] if options.cluster is None else [options.cluster])
+    X, reverse, _ = _scores(options, [] if options.cluster is None else [options.cluster])
     clusters = None if options.cluster is None else X.pop(X.columns[-1])
     calls = options.functions
     if options.lowerbound != 0.3:
@@ -120,7 +136,12 @@ def crosscheck(options: Namespace) -> int:
         ]
     with collected() as notes:
         if reverse is not None:
-            X = mk.recode(X, named_columns(reverse, list(X.columns), "--reverse"), options.values)
+            X = mk.recode(
+                X,
+                named_columns(reverse, list(X.columns), "--reverse"),
+                options.values,
+                corrected=True,
+            )
         result = mk.crosscheck(
             X,
             calls,

@@ -21,6 +21,13 @@ def numbers(text: str) -> list[float]:
     return [float(part) for part in _listed(text)]
 
 
+def named_scale(text: str) -> tuple[str, str]:
+    name, _, columns = (part.strip() for part in text.partition("="))
+    if not name or not columns:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=COLUMNS, such as Mood=q1:q9")
+    return name, columns
+
+
 def row_or_none(text: str) -> int | bool:
     return False if text.lower() in ("none", "false") else int(text)
 
@@ -80,13 +87,21 @@ def _add_input(command: argparse.ArgumentParser) -> None:
 def _add_analyze(commands: Any) -> None:
     command = commands.add_parser(
         "analyze",
-        help="select scales and check them",
-        description="Select Mokken scales, and check each of them.",
+        help="check your scales, or search for some",
+        description="Check the scales that you declare, or those that a search finds.",
         allow_abbrev=False,
     )
     _add_input(command)
     add = command.add_argument
     add("-o", "--output", metavar="FILE", help="write the report as .html, .xlsx, .json or .txt")
+    add(
+        "--scale",
+        type=named_scale,
+        action="append",
+        dest="scales",
+        metavar="NAME=COLUMNS",
+        help="check this scale as it stands, such as Mood=q1:q9; repeat it for each scale",
+    )
     add(
         "--sweep",
         type=numbers,
@@ -100,8 +115,8 @@ def _add_analyze(commands: Any) -> None:
         default="listwise",
         help="how to treat incomplete rows (default listwise)",
     )
-    add("--minsize", type=int, metavar="N", help="the smallest rest-score group")
-    add("--weights", metavar="COLUMN", help="sampling weights, for H and the selection")
+    add("--minsize", type=float, metavar="N", help="the smallest rest-score group")
+    add("--weights", metavar="COLUMN", help="sampling weights, for every H and the selection")
     add(
         "--imputations",
         type=int,
@@ -114,6 +129,18 @@ def _add_analyze(commands: Any) -> None:
         choices=("normal", "ga", "exact"),
         help="how to select the scales (default normal)",
     )
+    add(
+        "--type-z",
+        choices=("Z", "WB", "RP"),
+        help="the test of Hi: Mokken's Z (default), Wald-based or range-preserving",
+    )
+    add(
+        "--test-Hi",
+        "--test-hi",
+        action="store_true",
+        help="require each Hi to be significantly above the lower bound",
+    )
+    add("--cluster-se", choices=("robust", "R"), help="the errors with --cluster (default robust)")
     add("--time-limit", type=float, metavar="SECONDS", help="for the exact search (default 60)")
     add(
         "--bootstrap",

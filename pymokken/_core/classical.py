@@ -111,14 +111,16 @@ def feldt(alpha: float, n: int, k: int, level: float) -> tuple[float, float, flo
     return float((1 - alpha) * np.sqrt(factor)), float(lower), float(upper)
 
 
-def opposed_items(cov: np.ndarray, n: int) -> np.ndarray:
+def opposed_items(correlations: np.ndarray, n: np.ndarray) -> np.ndarray:
     """The items that look reverse-keyed: their clear correlations are mostly negative.
 
     The most opposed item is turned until none is left. Only correlations of .2 or more that are
     significant count, by their cubes, so that a trait's own items outweigh a related trait's.
+    ``n`` is the number of people behind each correlation.
     """
-    r = off_diagonal(cov / np.sqrt(np.outer(cov.diagonal(), cov.diagonal())))
-    evidence = np.where(np.abs(r) >= max(_CLEAR_CORRELATION, _CLEAR_Z / np.sqrt(n)), r**3, 0)
+    r = off_diagonal(correlations)
+    clear = np.maximum(_CLEAR_CORRELATION, _CLEAR_Z / np.sqrt(np.maximum(n, 1)))
+    evidence = np.where(np.abs(r) >= clear, r**3, 0)
     signs = np.ones(len(r))
     while (support := signs * (evidence @ signs)).min() < -_ROUNDING:
         signs[support.argmin()] *= -1

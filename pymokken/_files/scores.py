@@ -128,6 +128,7 @@ def read_scores(
     }
     given |= {"sheet": sheet, "header": header, "encoding": encoding, "sep": sep}
     frame.attrs = {
+        "columns": names,
         "set_aside": aside,
         "scoring": scoring,
         "descriptions": {

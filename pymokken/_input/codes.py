@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._errors import listing, warn
+from .._errors import DoubtfulScoreWarning, listing, warn
 from .table import Table
 
 # For each item, how often each score was given.
@@ -187,7 +187,8 @@ def warn_of_doubts(doubts: list[Doubt], table: Table) -> None:
         warn(
             f"Some scores lie apart from the answer scale: {'; '.join(places[:_MOST_NAMED])}. They "
             "were used as scores. If they are codes for missing answers, the result is wrong: "
-            "replace them by NaN."
+            "replace them by NaN.",
+            DoubtfulScoreWarning,
         )
     cells = []
     for doubt in doubts:
@@ -198,5 +199,6 @@ def warn_of_doubts(doubts: list[Doubt], table: Table) -> None:
     if cells:
         warn(
             f"{'; '.join(cells[:_MOST_NAMED])}. That is just outside the scale of the other "
-            "answers, and was used as a score. If it is a slip, correct it or replace it by NaN."
+            "answers, and was used as a score. If it is a slip, correct it or replace it by NaN.",
+            DoubtfulScoreWarning,
         )

@@ -100,7 +100,7 @@ def checked_scores(
             "the columns of X."
         )
     _require_rows(n_given, n_given)
-    x, offset, answered = _whole_scores(table)
+    x, offset, answered = whole_scores(table)
 
     absent: dict[str, np.ndarray] = {}
     groups = clusters = None
@@ -202,7 +202,7 @@ def _require_rows(usable: int, given: int) -> None:
         )
 
 
-def _whole_scores(table: Table) -> tuple[np.ndarray, int, np.ndarray | None]:
+def whole_scores(table: Table) -> tuple[np.ndarray, int, np.ndarray | None]:
     """Item-major bytes, the amount taken off to fit them, and who answered what (None: all)."""
     values = table.values
     x = np.empty(values.shape[::-1], dtype=np.uint8)

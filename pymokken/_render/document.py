@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TITLE = "Mokken scale analysis"
-GOOD, CAUTION, FACT, SKIPPED = "good", "caution", "fact", "not evaluated"
+GOOD, CAUTION, FACT = "good", "caution", "fact"
+INCONCLUSIVE, SKIPPED = "inconclusive", "not evaluated"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Finding(NamedTuple):
     verdict: str
     finding: str
     rule: str
+    n: int
+    advice: str
 
 
 @dataclass(frozen=True)

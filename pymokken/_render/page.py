@@ -12,6 +12,7 @@ from .._version import __version__
 from .document import (
     CAUTION,
     GOOD,
+    INCONCLUSIVE,
     SKIPPED,
     TITLE,
     Block,
@@ -27,6 +28,7 @@ from .document import (
 _MARKS = {
     GOOD: ("good", "✓", "fine"),
     CAUTION: ("caution", "!", "caution"),
+    INCONCLUSIVE: ("inconclusive", "?", "inconclusive"),
     SKIPPED: ("skipped", "\u2013", "not evaluated"),
 }
 
@@ -74,7 +76,8 @@ def _findings(block: Findings) -> str:
             parts.append(
                 '<div class="finding">'
                 f'<span class="mark {kind}" role="img" aria-label="{word}">{mark}</span>'
-                f"<p><b>{escape(entry.topic)}.</b> {escape(entry.finding)}</p>"
+                f"<p><b>{escape(entry.topic)}.</b> {escape(entry.finding)} "
+                f'<span class="n">n = {entry.n:,}</span></p>'
                 f'<p class="rule">{escape(entry.rule)}</p></div>'
             )
         parts.append("</div>")

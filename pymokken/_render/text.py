@@ -6,9 +6,10 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 
-from .document import CAUTION, TITLE, Block, Document, Findings, Table, printable
+from .document import CAUTION, INCONCLUSIVE, TITLE, Block, Document, Findings, Table, printable
 
 _WIDTH = 96
+_MARKS = {CAUTION: "! ", INCONCLUSIVE: "? "}
 
 
 def render(document: Document) -> str:
@@ -25,7 +26,7 @@ def _block(block: Block) -> Iterator[str]:
     elif isinstance(block, Findings):
         for about, entries in groupby(block.entries, key=lambda entry: entry.about):
             lines = [
-                _item("! " if e.verdict == CAUTION else "  ", f"{e.topic}: {e.finding}")
+                _item(_MARKS.get(e.verdict, "  "), f"{e.topic}: {e.finding} [n={e.n:,}]")
                 for e in entries
             ]
             yield "\n".join([about, *lines])

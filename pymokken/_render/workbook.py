@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,12 +17,17 @@ def render(document: Document) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.active)
     for heading, blocks in document.items():
-        sheet = _Sheet(book.create_sheet(heading), openpyxl.styles)
+        sheet = _Sheet(book.create_sheet(_sheet_name(heading)), openpyxl.styles)
         for block in blocks:
             sheet.add(block)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _sheet_name(heading: str) -> str:
+    """Excel allows 31 characters, and not all kinds."""
+    return re.sub(r"[\[\]:*?/\\']", "", printable(heading))[:31].strip()
 
 
 class _Sheet:
@@ -32,10 +38,11 @@ class _Sheet:
 
     def add(self, block: Block) -> None:
         if isinstance(block, Findings):
-            self.line(["About", "Topic", "Verdict", "Finding", "Rule of thumb"], bold=True)
+            heads = ["About", "Topic", "Verdict", "Finding", "Rule", "n", "What to do"]
+            self.line(heads, bold=True)
             for entry in block.entries:
                 self.line(entry, wrap=True)
-            for column, width in zip("ABCDE", (10, 18, 14, 70, 60), strict=True):
+            for column, width in zip("ABCDEFG", (14, 18, 14, 70, 60, 9, 40), strict=True):
                 self.sheet.column_dimensions[column].width = width
         elif isinstance(block, Table):
             self.line([block.caption], bold=True)

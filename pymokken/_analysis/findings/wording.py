@@ -1,0 +1,51 @@
+"""A verdict in words, and the numbers and lists in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..._render.document import SKIPPED
+
+_MOST_DIGITS = 6
+
+
+class Judged(NamedTuple):
+    verdict: str
+    text: str
+    n: int
+    advice: str = ""
+
+
+def not_evaluated(reason: str, n: int) -> Judged:
+    return Judged(SKIPPED, f"Not evaluated. {reason}", n)
+
+
+def names(items: Iterable[Any], most: int = 30) -> str:
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        texts[most:] = [f"{len(texts) - most} more"]
+    if len(texts) < 2:
+        return "".join(texts)
+    return f"{', '.join(texts[:-1])} and {texts[-1]}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def beside(value: float, *thresholds: float, digits: int = 2) -> str:
+    """The value with enough digits to show on which side of each threshold it lies."""
+    while digits < _MOST_DIGITS and any(
+        (round(value, digits) < threshold) != (value < threshold) for threshold in thresholds
+    ):
+        digits += 1
+    return f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {beside(p, 0.05, digits=3)}"
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(part for part in parts if part)

@@ -1,0 +1,35 @@
+"""Each person's sum score and fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._errors import quiet
+from .._stats.item_person import person_fit
+from .result import ScaleAnalysis
+from .settings import LEAST_PEOPLE
+from .study import Study
+
+
+@quiet()
+def person_table(study: Study, scales: Sequence[ScaleAnalysis]) -> pd.DataFrame:
+    """A row for every row that was given, with NaN where a scale's items were not all answered.
+
+    The fit rests on the order of the items among the complete rows, so it needs enough of those.
+    """
+    columns = {}
+    for scale in scales:
+        name = scale._name or f"scale {scale.number}"
+        rows = study.n_answers(scale.items) == len(scale.items)
+        X = study.frame(scale.items, rows)
+        values = {name: X.to_numpy().sum(axis=1, dtype=float)}
+        if len(X) >= LEAST_PEOPLE and study.varying(scale.items, rows):
+            fit = person_fit(X, values={item: study.ranges[item] for item in scale.items})
+            values |= {f"{name} {column}": fit[column].to_numpy() for column in ("Hi", "G_normed")}
+        for column, given in values.items():
+            columns[column] = np.full(len(rows), np.nan)
+            columns[column][rows] = given
+    return pd.DataFrame(columns, index=study.index)

@@ -1,0 +1,130 @@
+"""R calls for the tables of an analysis, with a comment wherever R's numbers will not be ours."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from .._rbridge.r_code import r_literal
+from .code import EXPORT
+from .result import DataSummary, ScaleAnalysis
+from .settings import Settings
+
+_MOST_CATEGORIES_IN_R = 10
+_WIDTH = 88
+
+
+def _comment(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def r_snippet(
+    fields: Mapping[str, Any], data: DataSummary, settings: Settings, variables: Sequence[str]
+) -> str:
+    """``fields`` are those of the Analysis."""
+    items = list(fields["partition"].index)
+    lines = [
+        "library(mokken)",
+        "",
+        f'data <- read.csv("{EXPORT}", check.names = FALSE, encoding = "UTF-8")',
+        f"X <- data[seq_len(ncol(data) - {len(variables)})]" if variables else "X <- data",
+        _comment(
+            "These calls give R's tables. R lacks the tests behind the verdicts. Where a call "
+            "stands in try(), R stops on some valid data, and the script then goes on."
+        ),
+    ]
+    if "weights" in variables:
+        lines.append(_comment("R lacks weights, so every H and the selection will differ."))
+    if "level_two_var" in variables:
+        lines += [
+            _comment("R needs the rows sorted by cluster, and leaves out clusters of one person."),
+            'data$cluster <- as.integer(factor(data[["(level_two_var)"]]))',
+            "X <- X[order(data$cluster), ]; data <- data[order(data$cluster), ]",
+        ]
+        if settings.cluster_se == "robust":
+            lines.append(
+                _comment(
+                    "R lacks robust errors for clusters, so standard errors and intervals will "
+                    "differ, and the selection may."
+                )
+            )
+    calls = _Calls(data, settings, variables)
+    lines += ["", *calls.search(items, fields["scalability"])]
+    for scale in fields["scales"]:
+        lines += ["", *calls.of_scale(scale)]
+    return "\n".join(lines)
+
+
+class _Calls:
+    def __init__(self, data: DataSummary, settings: Settings, variables: Sequence[str]) -> None:
+        self.data, self.settings = data, settings
+        self.clusters = ""
+        if "level_two_var" in variables:
+            self.clusters = ", level.two.var = data$cluster[rows]"
+
+    def _obstacle(self, items: Sequence[str], n_complete: int) -> str | None:
+        """Why R cannot analyse these items at all, if so."""
+        counts = self.data.items.loc[list(items)].filter(like="score ")
+        scores = [int(name.split()[1]) for name in counts.columns[counts.any()]]
+        if max(scores) - min(scores) >= _MOST_CATEGORIES_IN_R:
+            return f"R stops on more than {_MOST_CATEGORIES_IN_R} categories"
+        if n_complete < 2:
+            return "R needs complete rows, and there are too few"
+        return None
+
+    def search(self, items: Sequence[str], together: Any) -> Iterator[str]:
+        settings, n_complete = self.settings, self.data.n_complete
+        if obstacle := self._obstacle(items, n_complete):
+            yield _comment(f"{obstacle}, so it cannot repeat the search.")
+            return
+        if n_complete < together.n_used:
+            yield _comment(
+                f"R lacks pairwise deletion. It searches the {n_complete:,} complete rows, so its "
+                "scales may differ."
+            )
+        if settings.search != "normal":
+            yield _comment(
+                f"This is R's normal search. At {settings.bound:g} it may differ from the search "
+                f"{settings.search!r}."
+            )
+        tests = "" if settings.type_z == "Z" else f', type.z = "{settings.type_z}"'
+        if settings.test_Hi:
+            tests += ", test.Hi = TRUE"
+        yield _comment("R drops the column of a bound at which it finds no scale.")
+        yield "rows <- complete.cases(X)"
+        bounds = r_literal(list(settings.sweep))
+        yield f"try(aisp(X[rows, ], lowerbound = {bounds}{tests}{self.clusters}))"
+
+    def of_scale(self, scale: ScaleAnalysis) -> Iterator[str]:
+        name, h = f"scale{scale.number}", scale.scalability
+        yield _comment(scale.name)
+        if obstacle := self._obstacle(scale.items, scale.n_complete):
+            yield _comment(f"{obstacle}, so it cannot check this scale.")
+            return
+        yield f"items <- {r_literal(scale.items)}"
+        yield f"rows <- complete.cases(X[items]); {name} <- X[rows, items]"
+        if scale.n_complete < h.n_used:
+            yield _comment(
+                f"R lacks pairwise deletion. Its H rests on the {scale.n_complete:,} complete "
+                "rows, and will differ."
+            )
+        if len(self.data.ranges.loc[list(scale.items)].drop_duplicates()) > 1:
+            yield _comment("On items with different ranges, R's standard errors may never return.")
+            yield f"try(coefH({name}, se = FALSE))"
+        else:
+            yield f"try(coefH({name}, ci = 0.95{self.clusters}))"
+        minsize = self.settings.minsize
+        size = "" if minsize is None else f", minsize = {minsize}"
+        calls = {
+            "monotonicity": f"try(summary(check.monotonicity({name}{size}{self.clusters})))",
+            "local_dependence": f"try(check.ca({name}, Windex = TRUE))",
+            "ordering": f"try(summary(check.iio({name}{size}{self.clusters})))",
+            "restscore": f"try(summary(check.restscore({name}{size})))",
+            "pmatrix": f"try(summary(check.pmatrix({name})))",
+            "reliability": f"check.reliability({name}, irc = TRUE)",
+            "norms": f"try(check.norms(rowSums({name})))",
+            "groups": f'try(by({name}, data[["(group_var)"]][rows], coefH, se = FALSE))',
+            "clusters": f"try(ICC(cbind(data$cluster[rows], {name})))",
+        }
+        yield from (call for check, call in calls.items() if scale[check] is not None)

@@ -1,0 +1,183 @@
+"""What the section on one scale shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._render.document import Block, Chart, Picture, Table
+from .._result import Named
+from . import charts
+from .findings.wording import names
+
+if TYPE_CHECKING:
+    from .result import ScaleAnalysis
+
+
+def _levels(caption: str, summary: Any) -> Iterator[Table]:
+    """A summary of violations: one table, or one per level."""
+    for level, table in summary.items() if isinstance(summary, Named) else [("", summary)]:
+        where = {"": "", "Level.1": ", people", "Level.2": ", clusters"}[level]
+        yield Table(caption + where, table, 2, other_digits={"sum/#ac": 4, "crit": 0})
+
+
+def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
+    h = scale.scalability
+    items = pd.DataFrame({"H": h.Hi, "se": h.se_Hi}).join(h.ci_Hi)
+    whole = pd.DataFrame([[h.H, h.se_H, *h.ci_H]], index=["(scale)"], columns=items.columns)
+    table = pd.concat([items, whole])
+    yield Table("Scalability, with 95% intervals", table)
+    yield Chart(
+        "Hi and H with 95% intervals. The dashed line is the lower bound.",
+        [Picture(f"Hi of {names(scale.items)}", partial(charts.intervals, table, bound))],
+    )
+    tables: list[tuple[str, str, Callable[[Any], Iterator[Block]]]] = [
+        ("pooled", "Imputation", _pooled),
+        ("dimensionality", "Dimensionality", _dimensionality),
+        ("dependence", "Local dependence", _dependence),
+        ("local_dependence", "R's check of local dependence", _association),
+        ("monotonicity_test", "Monotonicity", _monotonicity_test),
+        ("monotonicity", "R's check of monotonicity", _monotonicity),
+        ("ordering_test", "Item ordering", _ordering_test),
+        ("ordering", "R's check of item ordering", _ordering),
+        ("restscore", "Non-intersection by rest score", _restscore),
+        ("pmatrix", "Non-intersection by P matrices", _pmatrix),
+        ("reliability", "Reliability", _reliability),
+        ("if_dropped", "Items left out", _if_dropped),
+        ("norms", "Norms", _norms),
+        ("groups", "Groups", _groups),
+        ("clusters", "Clusters", _clusters),
+    ]
+    for check, title, blocks in tables:
+        if check in scale.not_evaluated:
+            yield f"{title}: not evaluated. {scale.not_evaluated[check]}"
+        elif scale[check] is not None:
+            yield from blocks(scale[check])
+
+
+def _pooled(result: Any) -> Iterator[Block]:
+    yield Table("Scalability pooled over imputations", result.table)
+
+
+def _if_dropped(table: pd.DataFrame) -> Iterator[Block]:
+    yield Table("With each item left out", table)
+
+
+def _dimensionality(result: Any) -> Iterator[Block]:
+    row = {"correlation": result.correlation, "se": result.se, "p_value": result.p_value}
+    split = {f"part {k}": names(part) for k, part in enumerate(result.parts, 1)}
+    yield Table(
+        "Dimensionality: the best split, and the correlation of its parts' true scores",
+        pd.DataFrame(row | {"flagged": result.flagged} | split, index=["split"]),
+    )
+
+
+def _pairs(caption: str, pairs: pd.DataFrame) -> Iterator[Block]:
+    """The flagged pairs, and all of them as a detail."""
+    pairs = pairs.set_axis([f"{a} with {b}" for a, b in pairs.index])
+    if pairs["flagged"].any():
+        yield Table(f"{caption}: flagged pairs", pairs[pairs["flagged"]].drop(columns="flagged"))
+    yield Table(f"{caption}: every pair", pairs, detail=True)
+
+
+def _dependence(result: Any) -> Iterator[Block]:
+    yield from _pairs("Local dependence", result.pairs)
+
+
+def _ordering_test(result: Any) -> Iterator[Block]:
+    yield from _pairs("Item ordering", result.pairs)
+
+
+def _monotonicity_test(result: Any) -> Iterator[Block]:
+    yield Table("Monotonicity: each item's clearest fall", result.items)
+    if result.clusters is not None:
+        yield Table("Monotonicity between the clusters", result.clusters)
+
+
+def _restscore(result: Any) -> Iterator[Block]:
+    yield from _levels("Non-intersection by rest score, as in R", result.summary())
+
+
+def _pmatrix(result: Any) -> Iterator[Block]:
+    yield from _levels("Non-intersection by P matrices, as in R", result.summary())
+
+
+def _monotonicity(result: Any) -> Iterator[Block]:
+    yield from _levels("Monotonicity, as in R", result.summary())
+    yield Chart(
+        "Item curves with 95% bands. Each should rise with the rest score.",
+        [
+            Picture(f"The curves of {item}", partial(charts.item_curves, result.Level_1, item))
+            for item in result.I_labels
+        ],
+    )
+
+
+def _association(result: Any) -> Iterator[Block]:
+    flags = result.Flagged[0]
+    marked = {"positive": (flags.F1 == 1) | (flags.F1.T == 1), "negative": flags.F3 == 1}
+    pairs = [
+        f"{table.index[i]} with {table.index[j]} ({direction})"
+        for direction, table in marked.items()
+        for i, j in zip(*np.nonzero(np.triu(table)), strict=True)
+    ]
+    flagged = [*pairs, *(f"{item} (with the others)" for item in flags.F2.index[flags.F2 == 1])]
+    yield (
+        f"R's indices of local dependence flag {names(flagged, 8) or 'nothing'}. They flag most "
+        "sound scales too, so the verdict does not use them."
+    )
+    for name, values in result.Index[0].items():
+        yield Table(f"Local dependence, as in R: index {name}", pd.DataFrame(values), 2, True)
+
+
+def _ordering(result: Any) -> Iterator[Block]:
+    yield from _levels(
+        f"Item ordering, as in R, easiest first (HT = {result.HT:.3f})",
+        result.summary().item_summary,
+    )
+    yield Table(
+        "Item ordering, as in R: conflicting items at each step of removal",
+        result.violations,
+        0,
+        detail=True,
+    )
+
+
+def _reliability(result: Any) -> Iterator[Block]:
+    row = {"MS": result.MS, "lambda-2": result.lambda_2, "alpha": result.alpha}
+    yield Table("Reliability", pd.DataFrame(row | {"n": result.n_used}, index=["sum score"]))
+
+
+def _norms(result: Any) -> Iterator[Block]:
+    columns = ["estimate", "se", "Lower", "Upper"]
+    moments = pd.DataFrame(
+        np.vstack([result.mean, result.sd]), index=["mean", "sd"], columns=columns
+    )
+    yield Table(
+        f"Norms of the sum score of {result.n_used:,} people, with 95% intervals", moments, 2
+    )
+    norms = partial(Table, digits=2, detail=True)
+    yield norms("Norms: percentile rank of each sum score", result.perc.set_axis(columns, axis=1))
+    yield norms("Norms: z score of each sum score", result.z.set_axis(columns, axis=1))
+    yield norms("Norms: boundaries between stanines", result.sta9.set_axis(columns, axis=1))
+
+
+def _groups(result: Any) -> Iterator[Block]:
+    yield Table(
+        f"H by group (T = {result.T:.2f}, df = {result.df}, p = {result.p_value:.3f})",
+        result.groups,
+    )
+    yield Table("Tests of equal Hi across groups", result.items)
+
+
+def _clusters(result: Any) -> Iterator[Block]:
+    yield Table("Intraclass correlation of the scale", result.scaleICC.set_axis(["mean score"]))
+    yield Table(
+        "Intraclass correlations of the items",
+        result.itemICC.set_index("Item").rename_axis(None),
+        detail=True,
+    )

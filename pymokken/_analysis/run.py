@@ -1,0 +1,139 @@
+"""The course of an analysis: choose the rows, search, check each scale, and gather the results."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import (
+    DoubtfulScoreWarning,
+    MokkenError,
+    UnusedCategoryWarning,
+    collected,
+    listing,
+    quiet,
+)
+from .._input.types import MissingOrPairwise
+from .._resampling import with_progress
+from .._stats.scalability import coefH
+from . import describing
+from .outliers import find_outliers, same_scales_without, without_outliers
+from .persons import person_table
+from .result import ScaleAnalysis
+from .scale import Checks, analyze_scale
+from .selection import Pool, members, select
+from .settings import Settings
+from .study import Study, joined
+
+# The report tells of these for the data as a whole, not again for every part of them.
+_TOLD_ONCE = (DoubtfulScoreWarning, UnusedCategoryWarning)
+
+
+def pool_of(study: Study, items: Sequence[str], missing: MissingOrPairwise, what: str) -> Pool:
+    """The usable rows, and the items that vary in them."""
+    # An item that nobody answered would empty the sample, so such items go before the rows do.
+    candidates = study.varying(items, study.in_sample)
+    rows = study.usable(candidates, missing)
+    if len(candidates) >= 2 and rows.sum() < 2:
+        gaps = pd.Series((~study.answered[study.places(candidates)]).sum(axis=1), index=candidates)
+        worst = gaps[gaps >= gaps.max() / 2].sort_values(ascending=False, kind="stable")
+        raise MokkenError(
+            f"Only {rows.sum()} of {len(rows):,} rows can be used for {what}: the most answers "
+            f"are missing in {listing(worst.index)}. Leave out columns that not everyone was "
+            "asked (--exclude), or pass missing='pairwise' (--missing pairwise)."
+        )
+    varying = study.varying(candidates, rows)
+    if len(varying) < 2:
+        constant = [item for item in items if item not in varying]
+        found = f"; constant are {listing(constant)}" if constant else ""
+        raise MokkenError(f"Fewer than two items of {what} vary{found}. A scale needs two.")
+    return Pool(varying, study.usable(varying, missing) & rows, missing)
+
+
+def _pool_for_search(study: Study, declared: Sequence[Pool], settings: Settings) -> Pool:
+    """All the declared items. Where few people answered them all, pairs of answers serve."""
+    items = [item for item in study.labels if any(item in pool.items for pool in declared)]
+    rows = study.usable(items, settings.missing)
+    smallest = min(pool.rows.sum() for pool in declared)
+    if 2 * rows.sum() >= smallest and study.varying(items, rows) == items:
+        return Pool(items, rows, settings.missing)
+    return Pool(items, study.usable(items, "pairwise"), "pairwise")
+
+
+def run(
+    study: Study, scales: Mapping[str, Sequence[str]] | None, settings: Settings
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The fields of the Analysis that follow from the data, and those of its DataSummary."""
+    declared = {
+        name: pool_of(study, items, settings.missing, f"the scale {name!r}")
+        for name, items in (scales or {}).items()
+    }
+    if declared:
+        searched = _pool_for_search(study, list(declared.values()), settings)
+    else:
+        searched = pool_of(study, study.labels, settings.missing, "X")
+    with collected(*_TOLD_ONCE) as notes:
+        selection = select(study, searched, settings)
+
+    pools: Sequence[tuple[str | None, Pool]] = list(declared.items()) or [
+        (None, Pool(items, searched.rows & study.usable(items, settings.missing), settings.missing))
+        for items in members(selection.partition)
+    ]
+    outlying, about_outliers = find_outliers(study, searched.items)
+    checked: list[ScaleAnalysis] = []
+    for name, pool in with_progress(pools, "Checking scales", settings.progress):
+        with collected(*_TOLD_ONCE) as of_scale:
+            checks = Checks(study, pool.items, pool.rows, settings)
+            scale = analyze_scale(checks, len(checked) + 1, name)
+        if outlying.any():
+            rest = without_outliers(study, scale, pool.rows & ~outlying, settings)
+            scale = replace(scale, without_outliers=rest)
+        checked.append(scale)
+        notes += [f"{scale.name}: {note}" for note in of_scale]
+    if outlying.any() and not declared:
+        about_outliers["same_scales_without_outliers"] = same_scales_without(
+            study, searched, outlying, settings
+        )
+
+    used = np.logical_or.reduce([searched.rows, *(pool.rows for pool in declared.values())])
+    constant = set(study.labels) - set(searched.items)
+    for name, pool in declared.items():
+        constant |= set((scales or {})[name]) - set(pool.items)
+    with quiet():
+        together = coefH(
+            study.frame(searched.items, searched.rows),
+            se=False,
+            missing=searched.missing,
+            **study.arguments(searched.rows, "weights"),
+        )
+    data = about_outliers | {
+        "constant": tuple(item for item in study.labels if item in constant),
+        "look_reversed": describing.look_reversed(
+            study, [pool.items for pool in declared.values()] or [searched.items]
+        ),
+        "n_outside_design": int((~study.in_sample).sum()),
+        "n_without_group": int((used & ~study.has("group_var")).sum()),
+    }
+    fields = vars(selection) | {
+        "n_used": int(used.sum()),
+        "n_dropped": int((~used).sum()),
+        "scales": tuple(checked),
+        "scalability": together,
+        "notes": notes,
+        "scores": _exported(study, searched.items, used),
+        "persons": person_table(study, checked),
+    }
+    return fields, data
+
+
+def _exported(study: Study, items: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
+    """The scores as analysed, then a column for each of the group, the cluster and the weight."""
+    scores = study.frame(items, rows)
+    scores = scores.astype(float if scores.dtypes.iloc[0].kind == "f" else np.int64)
+    for name, variable in study.variables.items():
+        scores[f"({name})"] = joined(variable[rows]).to_numpy()
+    return scores

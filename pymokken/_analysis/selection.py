@@ -1,0 +1,85 @@
+"""The search for scales: at the chosen bound, over the sweep, and in resamples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import quiet
+from .._input.types import MissingOrPairwise
+from .._stats.search_steps import aisp_steps
+from .._stats.selection import aisp, bound_labels
+from .._stats.stability import StabilityResult, aisp_stability
+from .settings import Settings
+from .study import Study
+
+_NOT_CHOSEN = "It is in none of the longest scales found, and forms none with the other items left."
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Items among which scales are sought, and the rows that serve for that."""
+
+    items: list[str]
+    rows: np.ndarray
+    missing: MissingOrPairwise
+
+
+@dataclass(frozen=True)
+class Selection:
+    partition: pd.Series
+    unscalable: pd.Series
+    sweep: pd.DataFrame
+    optimality: pd.DataFrame | None
+    stability: StabilityResult | None
+
+
+def _options(study: Study, pool: Pool, settings: Settings) -> dict[str, Any]:
+    options = {"missing": pool.missing, "type_z": settings.type_z, "test_Hi": settings.test_Hi}
+    return options | study.design(pool.rows, settings)
+
+
+def select(study: Study, pool: Pool, settings: Settings) -> Selection:
+    X, options = study.frame(pool.items, pool.rows), _options(study, pool, settings)
+    bound, optimality, stability = settings.bound, None, None
+    searching: dict[str, Any] = {"search": settings.search, "time_limit": settings.time_limit}
+    if settings.search == "normal":
+        steps = aisp_steps(X, bound, **options)
+        partition, unscalable = steps.scales, steps.unscalable
+    else:
+        found = aisp(X, bound, rng=settings.rng, **searching, **options)
+        partition = found.iloc[:, 0].rename("scale")
+        partition.attrs = {}
+        left = partition.index[partition == 0]
+        unscalable = pd.Series(_NOT_CHOSEN, index=left, name="reason", dtype=object)
+        if proofs := found.attrs.get("optimality"):
+            optimality = pd.DataFrame(proofs).set_index("scale").drop(columns="lowerbound")
+    with quiet():
+        sweep = aisp(X, settings.sweep, **options)
+    sweep[bound_labels([bound])[0]] = partition
+    if settings.n_boot:
+        stability = aisp_stability(
+            X,
+            bound,
+            settings.n_boot,
+            rng=settings.rng,
+            n_jobs=settings.n_jobs,
+            progress=settings.progress,
+            **searching,
+            **options,
+        )
+    return Selection(partition, unscalable, sweep, optimality, stability)
+
+
+@quiet()
+def normal_partition(study: Study, pool: Pool, settings: Settings) -> pd.Series:
+    X = study.frame(pool.items, pool.rows)
+    return aisp(X, settings.bound, **_options(study, pool, settings)).iloc[:, 0]
+
+
+def members(partition: pd.Series) -> list[list[str]]:
+    """The items of each scale."""
+    return [list(partition.index[partition == k + 1]) for k in range(partition.max())]
