@@ -63,7 +63,7 @@ def _given_an_item(sample: Sample, weighting: Weighting) -> np.ndarray:
     return evidence
 
 
-def _given_the_rest(sample: Sample, minsize: int, weighting: Weighting) -> np.ndarray:
+def _given_the_rest(sample: Sample, minsize: float, weighting: Weighting) -> np.ndarray:
     """W3: the evidence against each pair, summed over its rest-score groups."""
     a, b = np.divmod(np.arange((sample.m + 1.0) ** 2), sample.m + 1)
     powers = np.stack([np.ones_like(a), a, b, a * a, b * b, a * b], axis=1)
@@ -83,7 +83,7 @@ def _outlying(index: np.ndarray) -> np.ndarray:
     return index > (upper + 3 * (upper - median)) * (1 + _ROUNDING)
 
 
-def association_rounds(sample: Sample, minsize: int, weighting: Weighting) -> list[Round]:
+def association_rounds(sample: Sample, minsize: float, weighting: Weighting) -> list[Round]:
     """Remove the most flagged item for as long as there is one and four items would remain.
 
     Of items with equally many flags, the one with the lowest Hi goes, and of those the first.

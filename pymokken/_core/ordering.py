@@ -51,7 +51,7 @@ def _checks(
 
 
 def item_checks(
-    sample: Sample, method: str, minsize: int, minvi: float, alpha: float, corrected: bool
+    sample: Sample, method: str, minsize: float, minvi: float, alpha: float, corrected: bool
 ) -> PairChecks:
     m = sample.m
     a, b = np.divmod(np.arange((m + 1) ** 2), m + 1)
@@ -154,7 +154,7 @@ def level_two_checks(sample: Sample, level_one: Groups, minvi: float, alpha: flo
 
 
 def item_cluster_checks(
-    sample: Sample, cluster: np.ndarray, minsize: int, minvi: float, alpha: float
+    sample: Sample, cluster: np.ndarray, minsize: float, minvi: float, alpha: float
 ) -> tuple[PairChecks, PairChecks]:
     """MIIO for items that come in clusters, numbered from 0, and for the clusters' means.
 

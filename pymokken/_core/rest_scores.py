@@ -47,7 +47,7 @@ class Groups:
         return np.append(self.lowest[k], highest[:-1] + gap), highest
 
 
-def group_ends(people: np.ndarray, minsize: int | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def group_ends(people: np.ndarray, minsize: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The last value of each group, and the number of groups, from ``people[k, value]``.
 
     A group closes at the first value where it has ``minsize`` people. Those left over at the top
@@ -59,11 +59,12 @@ def group_ends(people: np.ndarray, minsize: int | np.ndarray) -> tuple[np.ndarra
     # All rows are searched at once, in one rising sequence.
     offset = rows * (int(total.max()) + 1)
     sequence = (reached + offset[:, None]).ravel()
+    size = np.floor(minsize).astype(np.int64)  # as in R, a fraction counts only for those left over
     taken, ends = np.zeros_like(total), []
     count = np.zeros(len(people), dtype=np.int64)
     while (open_ := taken < total).any():
         end = (
-            np.searchsorted(sequence, np.minimum(taken + minsize, total) + offset)
+            np.searchsorted(sequence, np.minimum(taken + size, total) + offset)
             - rows * people.shape[1]
         )
         end = np.where(total - reached[rows, end] < minsize, last, end)
@@ -75,7 +76,7 @@ def group_ends(people: np.ndarray, minsize: int | np.ndarray) -> tuple[np.ndarra
 
 def join(
     tables: np.ndarray,
-    minsize: int | np.ndarray,
+    minsize: float | np.ndarray,
     people: np.ndarray | None = None,
     values: np.ndarray | None = None,
 ) -> Groups:
@@ -115,7 +116,7 @@ def stack(sets: Iterable[Groups]) -> Groups:
     return Groups(count, np.concatenate([part.lowest for part in parts]), highest, tables)
 
 
-def item_groups(sample: Sample, minsize: int) -> Groups:
+def item_groups(sample: Sample, minsize: float) -> Groups:
     """Each item's score frequencies [item, group, score] by the sum of the other items."""
     g = sample.m + 1
     values = int(sample.total.max()) + 1
@@ -127,7 +128,7 @@ def item_groups(sample: Sample, minsize: int) -> Groups:
     return stack([join(t, minsize) for t in _tabulate(cells, sample.n_items, sample.n, values, g)])
 
 
-def pair_groups(sample: Sample, minsize: int) -> Iterator[Groups]:
+def pair_groups(sample: Sample, minsize: float) -> Iterator[Groups]:
     """Each pair's table [pair, group, a * (m + 1) + b] by the sum of the other items, in parts.
 
     Pairs are in the order (1,2), (1,3), ..., (2,3), ...
@@ -165,7 +166,7 @@ def _tabulate(
 
 
 def unit_groups(
-    rest: np.ndarray, cells: np.ndarray, minsize: int, people: np.ndarray | None = None
+    rest: np.ndarray, cells: np.ndarray, minsize: float, people: np.ndarray | None = None
 ) -> Groups:
     """One set of groups for rest scores that need not be whole, adding up ``cells[unit, cell]``.
 

@@ -55,7 +55,7 @@ class AssociationResult(SampleResult):
 def check_ca(
     X: TableLike,
     Windex: bool = False,
-    MINSIZE: int = 4,
+    MINSIZE: float = 4,
     NWEIGHTOPTION: Literal["noweight", "sqrt"] = "noweight",
     COVWEIGHTOPTION: Literal["pnorm", "noweight"] = "pnorm",
     MINGROUP: int = 4,
@@ -77,7 +77,7 @@ def check_ca(
         Whole, non-negative scores. The check needs four items to mean much.
     Windex : bool
         Whether printing shows the indices. The result always holds them.
-    MINSIZE : int
+    MINSIZE : float
         The smallest rest-score group.
     NWEIGHTOPTION : {"noweight", "sqrt"}
         Whether each covariance counts once, or by the root of its group's size.
@@ -137,7 +137,7 @@ def check_ca(
     size = 48 * sample.n_items**3 + 48 * sample.n_items * (sample.m + 1) ** 3
     require_memory(size, f"check_ca of {sample.n_items} items", "Check one scale at a time")
     rounds = association_rounds(
-        sample, checked_minsize(arg.whole(MINSIZE, "MINSIZE"), sample.n), weighting
+        sample, checked_minsize(arg.number(MINSIZE, "MINSIZE", 1), sample.n), weighting
     )
 
     def labelled(prefix: str, found: Round, arrays: tuple[np.ndarray, ...]) -> Named[Any]:
