@@ -14,7 +14,9 @@ from .verdict_models import DEPENDENT, Model
 DEPENDENCE, DIMENSIONS = "Local dependence", "Dimensionality"
 MONOTONICITY, ORDERING = "Monotonicity", "Item ordering"
 TOPICS = (DEPENDENCE, DIMENSIONS, MONOTONICITY, ORDERING)
-VERDICTS = ("caution", "inconclusive", "not evaluated", "good")  # the first that occurs counts
+UNDECIDED = ("inconclusive", "not evaluated")
+PASSED = ("good", "fact")  # an ordering without reversals, but with a low HT, is stated as a fact
+VERDICTS = ("caution", *UNDECIDED, *PASSED)  # the first that occurs counts
 MOST_FALSE_CAUTIONS = 0.10
 
 SOUND = (
@@ -88,7 +90,7 @@ def power(topic, runs):
 
 
 def _undecided(given):
-    return given.isin(["inconclusive", "not evaluated"]).mean()
+    return given.isin(UNDECIDED).mean()
 
 
 def _features(model):
@@ -132,7 +134,7 @@ def false_caution_table(models, replications, n_jobs=None):
 def power_table(faults, replications, n_jobs=None):
     lines = [
         "| People | Items | Categories | Fault | Verdict on | Found | Target | Inconclusive "
-        "| Called good |",
+        "| Passed |",
         "|--:|--:|--:|---|---|--:|--:|--:|--:|",
     ]
     holds = True
@@ -142,7 +144,7 @@ def power_table(faults, replications, n_jobs=None):
         if least is not None:
             target = f"{least:.0%}"
             holds &= bool(found >= least)
-        missed = [f"{_undecided(runs[topic]):.1%}", f"{(runs[topic] == 'good').mean():.1%}"]
+        missed = [f"{_undecided(runs[topic]):.1%}", f"{runs[topic].isin(PASSED).mean():.1%}"]
         lines.append(_line(model, [topic, f"{found:.1%}", target, *missed]))
     return "\n".join(lines), holds
 
