@@ -15,8 +15,11 @@ from .one_trait import PRIOR
 from .residuals import RARE_EVENT, Residuals, fitted_residuals, pair_residuals
 
 SERIOUS_SIZE = 0.3
+# A fault raises the standard errors by about this factor, so the power must allow for it.
+SE_WITH_FAULT = 1.25
 LEAST_ITEMS = 4  # with fewer, one trait explains any covariances
 _MOST_CHOSEN_PER_ITEM = 2
+_NEAR_COPIES = 0.8  # a correlation between two items
 _START_LOADING, _FACTOR_STEPS = 0.5, 50
 
 
@@ -39,39 +42,47 @@ def pair_tests(
     """Test every pair."""
     n_tests = len(residuals.total)
     alone = _tests(residuals, [], alpha, min_size, n_tests)
-    if not alone.flagged.any():
-        return alone
     tests = _stepwise(residuals, alpha, min_size, n_tests)
-    if residuals.x.shape[1] > LEAST_ITEMS:
-        clearest = _clearest(alone, alone.flagged)
-        suspect = _suspect(residuals, clearest)
-        strong = alone.size[clearest] >= SERIOUS_SIZE and tests.flagged.sum() > 1
-        if strong or suspect != clearest:
-            refitted = _refitted(residuals, suspect, alpha, min_size, rng)
-            if refitted.flagged[suspect]:
-                tests = refitted
-    return replace(tests, power=alone.power, converged=alone.converged and tests.converged)
+    converged = alone.converged
+    suspect = _suspect(residuals, alone, tests)
+    if suspect is not None:
+        refitted = _refitted(residuals, suspect, alpha, min_size, rng)
+        converged = converged and refitted.converged
+        if refitted.flagged[suspect]:
+            tests = refitted
+    return replace(tests, power=alone.power, converged=converged)
 
 
-def _suspect(residuals: Residuals, clearest: int) -> int:
-    """The clearest pair or the most highly correlated one: whichever explains more.
+def _suspect(residuals: Residuals, alone: PairTests, stepwise: PairTests) -> int | None:
+    """The pair, if any, that may have distorted the fit.
 
     A very strong pair can become the fitted trait, and then all pairs look dependent but itself.
     """
+    if residuals.x.shape[1] == LEAST_ITEMS:
+        return None
     i, j = residuals.pairs
     correlations = np.corrcoef(residuals.x.T)
+    closest = int(correlations[i, j].argmax())
+    if not alone.flagged.any():
+        return closest if correlations[i, j].max() >= _NEAR_COPIES else None
+    clearest = _clearest(alone, alone.flagged)
+    if _misfit_without(correlations, closest) < _misfit_without(correlations, clearest):
+        return closest
+    if alone.size[clearest] >= SERIOUS_SIZE and stepwise.flagged.sum() > 1:
+        return clearest
+    return None
 
-    def misfit_without(pair: int) -> float:
-        """The sum of squares that one linear factor leaves in the other correlations."""
-        counted = 1 - np.eye(len(correlations))
-        counted[i[pair], j[pair]] = counted[j[pair], i[pair]] = 0
-        loadings = np.full(len(correlations), _START_LOADING)
-        for _ in range(_FACTOR_STEPS):
-            best = (counted * correlations) @ loadings / (counted @ loadings**2)
-            loadings = (loadings + best) / 2
-        return float((counted * (correlations - np.outer(loadings, loadings)) ** 2).sum())
 
-    return min(clearest, int(correlations[i, j].argmax()), key=misfit_without)
+def _misfit_without(correlations: np.ndarray, pair: int) -> float:
+    """The sum of squares that one linear factor leaves in the other correlations."""
+    i, j = np.triu_indices(len(correlations), 1)
+    counted = 1 - np.eye(len(correlations))
+    counted[i[pair], j[pair]] = counted[j[pair], i[pair]] = 0
+    loadings = np.full(len(correlations), _START_LOADING)
+    for _ in range(_FACTOR_STEPS):
+        best = (counted * correlations) @ loadings / (counted @ loadings**2)
+        loadings = (loadings + best) / 2
+    return float((counted * (correlations - np.outer(loadings, loadings)) ** 2).sum())
 
 
 def _refitted(
@@ -102,6 +113,8 @@ def _refitted(
         for name, values in _columns(again).items():
             columns[name][pairs[kept]] = values[kept]
         tested[pairs] = True
+    if x.shape[1] - 1 == LEAST_ITEMS:
+        columns["flagged"][tested] = False  # four items cannot tell which pair is at fault
     return PairTests(**columns, power=whole.power, converged=converged)
 
 
@@ -118,12 +131,15 @@ def _clearest(tests: PairTests, among: np.ndarray) -> int:
 
 
 def _stepwise(residuals: Residuals, alpha: float, min_size: float, n_tests: int) -> PairTests:
+    n_items = residuals.x.shape[1]
+    # Half of the degrees of freedom are kept. With fewer, one pair can stand in for another.
+    most = min(n_items * (n_items - 3) // 4, _MOST_CHOSEN_PER_ITEM * n_items)
     chosen: list[int] = []
     while True:
         tests = _tests(residuals, chosen, alpha, min_size, n_tests)
         waiting = tests.flagged.copy()
         waiting[chosen] = False
-        if not waiting.any() or len(chosen) == _MOST_CHOSEN_PER_ITEM * residuals.x.shape[1]:
+        if not waiting.any() or len(chosen) == most:
             return tests
         chosen.append(_clearest(tests, waiting))
 
@@ -145,8 +161,9 @@ def _tests(
 
     # The allowance for rare events shrinks the size of a pair of which little is known.
     expected = SERIOUS_SIZE * (1 - RARE_EVENT * variance)
-    needed = np.maximum(residuals.critical_value(alpha / 2 / n_tests) * se, min_size)
-    power = float(ndtr((expected - needed) / se).mean())
+    spread = SE_WITH_FAULT * se
+    needed = np.maximum(residuals.critical_value(alpha / 2 / n_tests) * spread, min_size)
+    power = float(ndtr((expected - needed) / spread).mean())
     return PairTests(np.clip(size, -1, 1), se, z, p_value, flagged, power, residuals.converged)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from .dependence import PairTests
+from .dependence import SE_WITH_FAULT, PairTests
 from .one_trait import GRID, PRIOR
 from .residuals import Residuals, design_effect
 
@@ -57,7 +57,7 @@ def split_test(
 
     even = np.zeros(n_items, dtype=bool)
     even[np.argsort(loadings)[::2]] = True
-    _, even_se = _correlation(residuals, even, implied, [])
+    even_se = SE_WITH_FAULT * _correlation(residuals, even, implied, [])[1]
     needed = min(1 - residuals.critical_value(alpha / n_splits) * even_se, max_correlation)
     power = float(ndtr((needed - serious) / (even_se + _TINY)))
     return SplitTest(split == split[0], correlation, se, p_value, flagged, power)

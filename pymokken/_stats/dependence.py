@@ -115,7 +115,8 @@ def local_dependence(
     the others; beside a strong pair, the others are tested without one of its items.
 
     Each item's used categories are numbered from 0, and an item that runs against the rest gets a
-    falling curve. With four items a pair cannot be told from the other two.
+    falling curve. The size overstates a strong dependence somewhat. With four items a pair
+    cannot be told from the other two, and with five no second pair is flagged beside a strong one.
 
     References
     ----------
