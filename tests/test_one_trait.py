@@ -87,6 +87,11 @@ def test_two_traits_are_parted(rho, second):
     assert result.correlation == pytest.approx(expected, abs=0.04)
 
 
+def test_four_items_name_both_pairs_that_could_be_at_fault():
+    flagged = local_dependence(sample(2000, 4, residual=0.5)[0]).flagged
+    assert sorted(flagged) == [("V1", "V2"), ("V3", "V4")]
+
+
 def test_agreeableness_and_extraversion_are_two_traits():
     result = dimensionality(bfi("A2 A3 A5 E1 E2 E3 E4 E5"))
     assert result.flagged

@@ -42,6 +42,11 @@ def pair_tests(
     """Test every pair."""
     n_tests = len(residuals.total)
     alone = _tests(residuals, [], alpha, min_size, n_tests)
+    if residuals.x.shape[1] == LEAST_ITEMS:
+        # A dependent pair looks the same as the other two items being one, so both are named.
+        pair = _clearest(alone, alone.flagged)
+        named = np.isin(np.arange(n_tests), [pair, n_tests - 1 - pair])
+        return replace(alone, flagged=alone.flagged & named)
     tests = _stepwise(residuals, alpha, min_size, n_tests)
     converged = alone.converged
     suspect = _suspect(residuals, alone, tests)
@@ -58,8 +63,6 @@ def _suspect(residuals: Residuals, alone: PairTests, stepwise: PairTests) -> int
 
     A very strong pair can become the fitted trait, and then all pairs look dependent but itself.
     """
-    if residuals.x.shape[1] == LEAST_ITEMS:
-        return None
     i, j = residuals.pairs
     correlations = np.corrcoef(residuals.x.T)
     closest = int(correlations[i, j].argmax())

@@ -116,7 +116,8 @@ def local_dependence(
 
     Each item's used categories are numbered from 0, and an item that runs against the rest gets a
     falling curve. The size overstates a strong dependence somewhat. With four items a pair
-    cannot be told from the other two, and with five no second pair is flagged beside a strong one.
+    cannot be told from the other two, so only the clearest pair and its opposite can be flagged.
+    With five, no second pair is flagged beside a strong one.
 
     References
     ----------
