@@ -60,7 +60,10 @@ def test_pairwise_selection_where_no_row_is_complete(options):
 
 def test_pairs_that_nobody_answered_together_are_reported():
     split = X.assign(a=X.a.mask(X.index < 25), b=X.b.mask(X.index >= 25))
-    with pytest.warns(mk.MokkenWarning, match="Nobody answered both.*'a and b'"):
+    with (
+        pytest.warns(mk.MokkenWarning, match=r"Fewer than 30.*a and c \(n = 25\)"),
+        pytest.warns(mk.MokkenWarning, match="Nobody answered both.*'a and b'"),
+    ):
         h = mk.coefH(split, missing="pairwise")
     F, E = plain.guttman_errors(split)
     assert np.isnan(h.Hij.loc["a", "b"])
@@ -100,7 +103,7 @@ def test_integer_weights_equal_repeated_rows():
 def test_standard_errors_treat_a_row_as_one_sampled_person():
     w = np.random.default_rng(0).uniform(0.2, 5, 50)
     assert_allclose(errors(mk.coefH(X, weights=w)), plain.standard_errors(X, w), rtol=1e-7)
-    clusters = np.arange(50) % 7
+    clusters = np.arange(50) % 12
     for scale in (1e-6, 1000):
         assert_allclose(errors(mk.coefH(X, weights=w * scale)), errors(mk.coefH(X, weights=w)))
         nested = mk.coefH(X, weights=np.full(50, scale), level_two_var=clusters)

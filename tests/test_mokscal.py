@@ -56,7 +56,11 @@ def test_robustness_sees_a_weaker_group_and_refuses_unusable_ones():
         ({"group_var": [1] * 400}, "only one group"),
         ({"group_var": X.a}, "same score on 'a'"),
         (
-            {"group_var": np.arange(400) % 2, "level_two_var": np.arange(400) // 10},
+            {
+                "group_var": np.arange(400) % 2,
+                "level_two_var": np.arange(400) // 10,
+                "cluster_se": "R",
+            },
             "not independent",
         ),
     ):

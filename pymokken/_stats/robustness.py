@@ -263,11 +263,11 @@ def _clustered_tests(
         own = np.unique(scores.sample.cluster_of[scores.groups == number])
         found = part.item_sandwich()
         terms[row][:, own], shares[row][:, own], df[row] = found.terms, found.shares, found.df
-    tests = []
+    tests: list[tuple[float, ...]] = []
     for k in range(H.shape[1]):
         spread = Sandwich(terms[:, k], shares[:, k], df[:, k])
         variance = pooling[:, k] @ spread.variance(full=True) @ pooling[:, k]
-        tests.append([standard_error(variance), *equality_test(H[:, k], spread)])
+        tests.append((float(standard_error(variance)), *equality_test(H[:, k], spread)))
     if np.isnan(tests).any():
         raise MokkenError(
             f"{len(scores.cluster_names)} clusters are too few to compare {len(parts)} groups. "
