@@ -17,12 +17,14 @@ from scipy.special import expit, logit
 
 GRID = np.linspace(-4, 4, 61)
 PRIOR = np.exp(-(GRID**2) / 2) / np.exp(-(GRID**2) / 2).sum()
-_KNOTS = np.array([-4, -2.2, -1.6, -1.15, -0.75, -0.37, 0, 0.37, 0.75, 1.15, 1.6, 2.2, 4])
+# Close and lightly penalised, so that a curve can jump: items that jump together look dependent
+# if the fit smooths the jump away.
+_KNOTS = np.array([-4, -2.4, -1.87, *np.linspace(-1.6, 1.6, 13), 1.87, 2.4, 4])
 N_SLOPES = len(_KNOTS) - 1
 # A ramp for each segment, which is 0 at t = 0.
 _RAMPS = np.clip(GRID[:, None], _KNOTS[:-1], _KNOTS[1:]) - np.clip(0, _KNOTS[:-1], _KNOTS[1:])
 
-_ROUGHNESS = 1.0  # the penalty on a change of slope, which many people outweigh
+_ROUGHNESS = 0.1  # the penalty on a change of slope, which many people outweigh
 _STEEPNESS = 0.003  # keeps the slopes of a Guttman item finite
 _RIDGE = 1e-6  # keeps the equations solvable
 _NEVER = 1e4  # the threshold of a category that an item does not have
