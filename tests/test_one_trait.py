@@ -88,7 +88,7 @@ def test_two_traits_are_parted(rho, second):
 
 
 def test_four_items_name_both_pairs_that_could_be_at_fault():
-    flagged = local_dependence(sample(2000, 4, residual=0.5)[0]).flagged
+    flagged = local_dependence(sample(10_000, 4, residual=0.5)[0]).flagged
     assert sorted(flagged) == [("V1", "V2"), ("V3", "V4")]
 
 
@@ -117,6 +117,10 @@ def test_little_data_are_inconclusive():
         pairs, split = both_checks(X)
         assert not pairs.conclusive
         assert not split.conclusive
+
+
+def test_few_binary_items_could_hide_a_pair_in_any_sample():
+    assert not local_dependence(sample(5000, 7)[0] // 3).conclusive
 
 
 def test_reversing_and_relabelling_categories_change_only_the_sign():

@@ -17,6 +17,7 @@ from .residuals import RARE_EVENT, Residuals, fitted_residuals, pair_residuals
 SERIOUS_SIZE = 0.3
 # A fault raises the standard errors by about this factor, so the power must allow for it.
 SE_WITH_FAULT = 1.25
+_BINARY_SE_WITH_FAULT = 1.75  # the curves of 0/1 items absorb more of a dependent pair
 LEAST_ITEMS = 4  # with fewer, one trait explains any covariances
 _MOST_CHOSEN_PER_ITEM = 2
 _NEAR_COPIES = 0.8  # a correlation between two items
@@ -164,7 +165,8 @@ def _tests(
 
     # The allowance for rare events shrinks the size of a pair of which little is known.
     expected = SERIOUS_SIZE * (1 - RARE_EVENT * variance)
-    spread = SE_WITH_FAULT * se
+    binary = residuals.x.max(axis=0) == 1
+    spread = np.where(binary[i] & binary[j], _BINARY_SE_WITH_FAULT, SE_WITH_FAULT) * se
     needed = np.maximum(residuals.critical_value(alpha / 2 / n_tests) * spread, min_size)
     power = float(ndtr((expected - needed) / spread).mean())
     return PairTests(np.clip(size, -1, 1), se, z, p_value, flagged, power, residuals.converged)

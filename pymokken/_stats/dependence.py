@@ -14,6 +14,9 @@ from .._input.types import Grouping, Missing, TableLike
 from .._result import SampleResult, Section
 from ._one_trait_fit import ALPHA, ENOUGH_POWER, MIN_SIZE, OneTraitFit, fit_one_trait
 
+# With fewer 0/1 items the curves often absorb a dependent pair, however large the sample.
+_LEAST_BINARY_ITEMS = 10
+
 
 class LocalDependenceResult(SampleResult):
     """The result of `local_dependence`.
@@ -29,7 +32,8 @@ class LocalDependenceResult(SampleResult):
         The level and the size that a flag needs.
     conclusive : bool
         Whether a pair of ``serious_size`` would be flagged with a chance of 80%, on average over
-        the pairs. It is False with fewer than six items, or if the fit did not converge.
+        the pairs. It is False with fewer than six items (ten if they are 0/1), or if the fit did
+        not converge.
     serious_size : float
         The size to which ``conclusive`` refers.
     n_fitted : int
@@ -153,7 +157,8 @@ def dependence_result(fit: OneTraitFit, alpha: float, min_size: float) -> LocalD
         "flagged": tests.flagged,
     }
     index = pd.MultiIndex.from_arrays([labels[i], labels[j]], names=["first", "second"])
-    long_enough = len(labels) >= ITEMS_TO_TELL_APART
+    least = _LEAST_BINARY_ITEMS if fit.residuals.x.max() == 1 else ITEMS_TO_TELL_APART
+    long_enough = len(labels) >= least
     return LocalDependenceResult(
         pairs=pd.DataFrame(columns, index=index),
         alpha=alpha,
