@@ -1,10 +1,10 @@
 """Do the tests and intervals hold their level? ``tox -e studies`` rewrites docs/beyond-r.md."""
 
 import sys
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 import pymokken as mk
 from pymokken._resampling import replicate
@@ -121,7 +121,118 @@ def missing_data_table(replications=2000):
     return "\n".join(lines), holds
 
 
-STUDIES = {"robustness": robustness_table, "missing data": missing_data_table}
+BETWEEN = 0.2  # the share of the trait's variance that lies between clusters
+CLUSTER_SIZES = {
+    "50 of 20": [20] * 50,
+    "lognormal, 2 to 125": np.maximum(np.exp(2.5 + ndtri(np.arange(0.01, 1, 0.02))).round(), 2),
+    "40 of 25, 10 of 2": [25] * 40 + [2] * 10,
+    "25 of 40, 25 of 2": [40] * 25 + [2] * 25,
+    "3 of 200, 47 of 10": [200] * 3 + [10] * 47,
+}
+CLUSTERED = MODELS["5 categories"]
+METHODS = ("R", "robust")
+
+
+def _clustered_scores(clusters, rng):
+    trait = np.sqrt(BETWEEN) * rng.normal(size=clusters.max() + 1)[clusters]
+    trait += np.sqrt(1 - BETWEEN) * rng.normal(size=len(clusters))
+    passing = expit(trait[:, None, None] * CLUSTERED.slopes - CLUSTERED.offsets)
+    return (rng.random((*passing.shape[:2], 1)) < passing).sum(axis=2)
+
+
+@cache
+def _two_level_truth():
+    """HW, HB and their ratio. HB has the covariances of the clusters' expected scores."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(61)
+    weights = weights / weights.sum()
+    trait = np.sqrt(BETWEEN) * nodes[:, None] + np.sqrt(1 - BETWEEN) * nodes
+    means = expit(trait[..., None, None] * CLUSTERED.slopes - CLUSTERED.offsets).sum(axis=3)
+    pairs = np.triu_indices(means.shape[2], 1)
+    between = np.cov((weights @ means).T, aweights=weights, ddof=0)
+    both = np.outer(weights, weights).ravel()
+    within = np.cov(means.reshape(len(both), -1).T, aweights=both, ddof=0)
+    H, share = population_H(CLUSTERED)[-1], between[pairs].sum() / within[pairs].sum()
+    return H, H * share, share
+
+
+def _intervals(clusters, _, rng):
+    X, truth, row = _clustered_scores(clusters, rng), _two_level_truth()[0], []
+    uneven = {"missing": "pairwise", "weights": rng.lognormal(0, 0.5, len(X))}
+    gaps = np.where(rng.random(X.shape) < 0.2, np.nan, X)
+    for data, method, options in ((X, "R", {}), (X, "robust", {}), (gaps, "robust", uneven)):
+        found = mk.coefH(data, ci=0.95, level_two_var=clusters, cluster_se=method, **options)
+        row.append(found.ci_H["Lower"] <= truth <= found.ci_H["Upper"])
+    return row
+
+
+def _tests(clusters, _, rng):
+    X, truth = _clustered_scores(clusters, rng), _two_level_truth()[0]
+    row = [ndtri(0.95) < mk.coefZ(X, truth, "WB", clusters, cluster_se=k).Z for k in METHODS]
+    whole, across = clusters % 2, rng.integers(3, size=len(X))
+    for groups, method in ((whole, "R"), (whole, "robust"), (across, "robust")):
+        found = mk.robustness(X, groups, level_two_var=clusters, cluster_se=method)
+        row.append(found.p_value < 0.05)
+    return row
+
+
+def _raters(clusters, _, rng):
+    X = np.column_stack([clusters, _clustered_scores(clusters, rng)])
+    found = [mk.MLcoefH(X, ci=0.95, cluster_se=method).H.iloc[0] for method in METHODS]
+    return [
+        H[f"ci.{name}.l"] <= truth <= H[f"ci.{name}.u"]
+        for name, truth in zip(("HW", "HB", "HBW"), _two_level_truth(), strict=True)
+        for H in found
+    ]
+
+
+def cluster_rates(work, design, replications, n_jobs=None):
+    """How often each interval of ``work`` covers, or each of its tests rejects a true null."""
+    sizes = np.array(CLUSTER_SIZES[design], dtype=int)
+    work = partial(work, np.repeat(np.arange(len(sizes)), sizes))
+    return np.mean(replicate(work, range(replications), np.random.default_rng(42), n_jobs), axis=0)
+
+
+def cluster_coverage(design, replications):
+    return cluster_rates(_intervals, design, replications)
+
+
+def cluster_table(work, columns, targets, replications):
+    """``targets`` gives, by column, the range for the rate, up to simulation error."""
+    lines = [f"| Cluster sizes | {' | '.join(columns)} |", "|---|" + "--:|" * len(columns)]
+    error, holds = 2 * np.sqrt(0.05 * 0.95 / replications), True
+    for design in CLUSTER_SIZES:
+        rates = cluster_rates(work, design, replications, n_jobs=-1)
+        lines.append(f"| {design} | {' | '.join(f'{rate:.1%}' for rate in rates)} |")
+        holds &= all(low - error <= rates[k] <= high + error for k, (low, high) in targets.items())
+    return "\n".join(lines), holds
+
+
+COVERS, REJECTS = (0.93, 0.97), (0.03, 0.07)
+STUDIES = {
+    "robustness": robustness_table,
+    "missing data": missing_data_table,
+    "cluster intervals": partial(
+        cluster_table,
+        _intervals,
+        ["R", "Robust", "Robust, weighted, 20% missing"],
+        {1: COVERS, 2: COVERS},
+        1000,
+    ),
+    "cluster tests": partial(
+        cluster_table,
+        _tests,
+        ["`coefZ`, R", "robust", "`robustness`, R", "robust", "robust, groups within clusters"],
+        {1: REJECTS, 3: REJECTS, 4: REJECTS},
+        600,
+    ),
+    "cluster raters": partial(
+        cluster_table,
+        _raters,
+        ["HW, R", "robust", "HB, R", "robust", "HB/HW, R", "robust"],
+        {1: COVERS},
+        500,
+    ),
+}
 
 if __name__ == "__main__":
     verdicts = []

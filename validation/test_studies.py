@@ -19,3 +19,9 @@ def test_pairwise_intervals_cover():
     bias, se, *coverage = studies.missing_data("5 categories", ["pairwise"], 400)[0]
     assert coverage == pytest.approx([0.95, 0.95], abs=margin(400))
     assert abs(bias) < 3.5 * se / np.sqrt(400)
+
+
+def test_robust_intervals_cover_where_rs_do_not():
+    of_r, *robust = studies.cluster_coverage("25 of 40, 25 of 2", 200)
+    assert robust == pytest.approx([0.95, 0.95], abs=margin(200))
+    assert of_r < 0.95 - margin(200)
