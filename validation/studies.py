@@ -1,4 +1,4 @@
-"""Do the tests and intervals hold their level? ``tox -e studies`` rewrites docs/beyond-r.md."""
+"""Do the tests and intervals hold their level? ``tox -e studies`` rewrites the docs' tables."""
 
 import sys
 from functools import cache, partial
@@ -11,6 +11,7 @@ from pymokken._resampling import replicate
 from pymokken._stats.simulation import graded_model
 
 from .pages import rewrite_section
+from .verdict_study import verdict_tables
 
 LOCATIONS = np.linspace(-1, 1, 6)
 MODELS = {
@@ -208,7 +209,9 @@ def cluster_table(work, columns, targets, replications):
 
 
 COVERS, REJECTS = (0.93, 0.97), (0.03, 0.07)
+HOLDS_LEVEL = (0, 0.07)  # for a test that is known to be too cautious with a few dominant clusters
 STUDIES = {
+    "verdicts": verdict_tables,
     "robustness": robustness_table,
     "missing data": missing_data_table,
     "cluster intervals": partial(
@@ -222,7 +225,7 @@ STUDIES = {
         cluster_table,
         _tests,
         ["`coefZ`, R", "robust", "`robustness`, R", "robust", "robust, groups within clusters"],
-        {1: REJECTS, 3: REJECTS, 4: REJECTS},
+        {1: REJECTS, 3: REJECTS, 4: HOLDS_LEVEL},
         600,
     ),
     "cluster raters": partial(
@@ -238,6 +241,6 @@ if __name__ == "__main__":
     verdicts = []
     for name in sys.argv[1:] or STUDIES:
         text, holds = STUDIES[name]()
-        rewrite_section("beyond-r.md", name, text)
+        rewrite_section("verdicts.md" if name == "verdicts" else "beyond-r.md", name, text)
         verdicts.append(holds)
     sys.exit(0 if all(verdicts) else "A level or a coverage is off its target.")

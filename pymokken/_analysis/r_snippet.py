@@ -91,6 +91,7 @@ class _Calls:
         tests = "" if settings.type_z == "Z" else f', type.z = "{settings.type_z}"'
         if settings.test_Hi:
             tests += ", test.Hi = TRUE"
+            yield _comment("R tests a scale's first pair two-sidedly, so it may find more scales.")
         yield _comment("R drops the column of a bound at which it finds no scale.")
         yield "rows <- complete.cases(X)"
         bounds = r_literal(list(settings.sweep))

@@ -39,6 +39,9 @@ class Selection:
 
 def _options(study: Study, pool: Pool, settings: Settings) -> dict[str, Any]:
     options = {"missing": pool.missing, "type_z": settings.type_z, "test_Hi": settings.test_Hi}
+    if settings.test_Hi:
+        # R's two-sided test would start a scale from a pair that is significantly too low.
+        options["corrected"] = True
     return options | study.design(pool.rows, settings)
 
 

@@ -45,9 +45,11 @@ def warn_of_absent_steps(scores: Scores) -> None:
         )
 
 
-def checked_minsize(minsize: float | None, n: int, groups: int = 1) -> int:
+def checked_minsize(minsize: float | None, n: int, groups: int = 1) -> float:
     """The smallest group size, which must allow ``groups`` groups among ``n`` people."""
-    size = default_minsize(n) if minsize is None else int(arg.number(minsize, "minsize", 1))
+    size = default_minsize(n) if minsize is None else arg.number(minsize, "minsize", 1)
+    if size == int(size):
+        size = int(size)
     if size * groups > n:
         source = " by default" if minsize is None else ""
         raise MokkenError(
@@ -91,7 +93,7 @@ def _rounded(values: np.ndarray, column: str) -> np.ndarray:
     return r_round(values, 4 if column == "sum/#ac" else 2)
 
 
-def require_pair_tables(sample: Sample, minsize: int) -> None:
+def require_pair_tables(sample: Sample, minsize: float) -> None:
     """Refuse a check whose tables for every pair of items and rest-score group cannot fit."""
     require_few(sample.n_items, "items", "Checking every pair by rest score")
     values = sample.n_items * sample.m + 1

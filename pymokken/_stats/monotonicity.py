@@ -70,7 +70,7 @@ class MonotonicityResult(SampleResult):
     Hi: pd.Series
     m: int
     minvi: float
-    minsize: int
+    minsize: float
     Level_2: MonotonicityResult | MaybeNone = None
     _gap: int = 1
     _groups: Groups
@@ -130,7 +130,7 @@ class MonotonicityResult(SampleResult):
             item=self.I_labels[j],
             SUMMARY_MATRIX=groups,
             VIOLATION_MATRIX=violations,
-            settings=f"Minsize = {self.minsize} Minvi = {self.minvi:.15g}",
+            settings=f"Minsize = {self.minsize:.15g} Minvi = {self.minvi:.15g}",
         )
 
     def summary(self, rounded: bool = True) -> TableOrTwo:
@@ -208,7 +208,7 @@ class MonotonicityResult(SampleResult):
         )
 
     def _sections(self) -> list[Section]:
-        title = f"Monotonicity (minvi {self.minvi:g}, minsize {self.minsize})"
+        title = f"Monotonicity (minvi {self.minvi:g}, minsize {self.minsize:.7g})"
         return [self._heading(title), *sections_of("", self.summary())]
 
 
@@ -299,7 +299,7 @@ def check_monotonicity(
     scores.require_some_variance()
     minsize = checked_minsize(minsize, sample.n, groups=2)
     require_pair_memory(sample)
-    most_groups = min(sample.n // minsize, sample.n_items * sample.m + 1)
+    most_groups = min(int(sample.n / minsize), sample.n_items * sample.m + 1)
     require_memory(
         24 * sample.m * most_groups**2, f"Comparing {most_groups} groups", "Raise minsize"
     )

@@ -30,7 +30,7 @@ _DEFAULT_MINVI = 0.03
 class _Settings:
     method: str
     minvi: float
-    minsize: int
+    minsize: float
     alpha: float
     corrected: bool | None
 

@@ -49,7 +49,7 @@ class RestscoreResult(SampleResult):
     Hi: pd.Series
     m: int
     minvi: float
-    minsize: int
+    minsize: float
     _groups: Groups
     _tally: Tally
 
@@ -127,7 +127,7 @@ class RestscoreResult(SampleResult):
         )
 
     def _sections(self) -> list[Section]:
-        title = f"Non-intersection by rest score (minvi {self.minvi:g}, minsize {self.minsize})"
+        title = f"Non-intersection by rest score (minvi {self.minvi:g}, minsize {self.minsize:.7g})"
         return [self._heading(title), ("", self.summary())]
 
 
