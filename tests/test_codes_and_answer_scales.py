@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pymokken as mk
+from pymokken._errors import DoubtfulScoreWarning
 from pymokken._input.answer_scales import answer_scales
 from pymokken._input.codes import Doubt, doubtful_scores
 
@@ -82,7 +83,7 @@ def test_every_function_names_the_score(call, score, said, recwarn):
     X = draw(400, [5] * 4)
     X.loc[7, "q2"] = score
     call(X)
-    assert [w.category for w in recwarn if said in str(w.message)] == [mk.MokkenWarning]
+    assert [w.category for w in recwarn if said in str(w.message)] == [DoubtfulScoreWarning]
 
 
 @pytest.mark.parametrize(

@@ -263,7 +263,10 @@ def criteria(h: ScalabilityResult, settings: Settings) -> pd.DataFrame:
 
 def _pairwise_alpha(checks: Checks, h: ScalabilityResult) -> float | None:
     """Alpha from every pair of answers, where most rows are incomplete and every pair is seen."""
-    if 2 * checks.complete.sum() >= checks.rows.sum() or h.n_pairs.min(axis=None) < LEAST_PEOPLE:
+    if (
+        2 * checks.complete.sum() >= checks.rows.sum()
+        or np.min(h.n_pairs.to_numpy()) < LEAST_PEOPLE
+    ):
         return None
     cov = checks.study.frame(checks.items, checks.rows).cov().to_numpy()
     return float(mu(cov, 0)) if cov.sum() > 0 else None

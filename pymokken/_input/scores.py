@@ -153,8 +153,9 @@ def check_missing_rule(missing: str, pairwise_ok: bool = False) -> None:
     rule = choice(missing, "missing", ("error", "listwise", "pairwise"))
     if rule == "pairwise" and not pairwise_ok:
         raise MokkenError(
-            "missing='pairwise' is defined only for H and what rests on it, such as coefH, coefZ "
-            "and aisp. Use missing='listwise' here, or impute with twoway."
+            "missing='pairwise' is defined for coefH, coefZ and aisp only, and for H in "
+            "scale_test, robustness and if_item_dropped. Use missing='listwise' here, or impute "
+            "with twoway."
         )
 
 

@@ -107,7 +107,7 @@ def _rows(a: Analysis) -> Judged:
     if a.n_dropped >= rules.COSTLY_SHARE * given and not a.declared:
         verdict, advice = CAUTION, GAPS_ADVICE
         if n_lost > data.n_outside_design:
-            parts.append(responsible_columns(a, a.partition.index, n_lost))
+            parts.append(responsible_columns(a, list(a.partition.index), n_lost))
     return Judged(verdict, sentences(*parts), a.n_used, advice)
 
 

@@ -19,7 +19,7 @@ _CLAIM_NOTHING = "Do not report this assumption as confirmed."
 
 
 def _too_few(nothing_found: str, fault: str, n: int) -> Judged:
-    text = f"{nothing_found}, but the people or the items are too few to rule out {fault}."
+    text = f"{nothing_found}. The people or the items are too few to rule out {fault}."
     return Judged(INCONCLUSIVE, text, n, _CLAIM_NOTHING)
 
 
