@@ -18,7 +18,7 @@ RULES = {
     "Item direction": "An item looks reverse-keyed if its clear correlations (.2 or more) are "
     "mostly negative. Only its wording can tell.",
     "Outliers": "A person is an outlier with more Guttman errors than Q3 + 1.5 IQR. The share to "
-    "expect comes from simulated data like these. Leaving outliers out changes H in sound data too.",
+    "expect comes from simulated data like these. Leaving outliers out moves H in any data.",
     "Selection": "In a scale no two items covary negatively, and each item's Hi reaches the lower "
     "bound and is significantly positive.",
     "Weights": "Weights apply to every H and Hi, and to the selection. The other checks, the means "
