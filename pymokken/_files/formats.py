@@ -34,8 +34,9 @@ _OPTIONS = {
 }
 
 
-def read_table(path: Path, **options: Any) -> RawTable:
+def read_table(path: Path, *, stated: Any = (), **given: Any) -> RawTable:
     """The file's table, with unique column names. A nameless column is named by its position."""
+    options = {"sheet": None, "header": None, "encoding": None, "sep": None} | given
     try:
         with path.open("rb") as file:
             start = file.read(16)
