@@ -1,4 +1,4 @@
-"""A column as its distinct answers, and the choice of the columns that are items."""
+"""A column as its distinct answers, and the ways to name columns."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,89 +16,139 @@ import pandas as pd
 from .._errors import MokkenError, listing
 from .._input import arguments as arg
 from .._input.codes import is_typical_code
-from .answer_words import KNOWN
-from .cells import DATE, is_blank, meaning, trimmed
+from .answer_words import KNOWN, family_of, is_non_answer
+from .cells import anchor_in, is_blank, label_in, meaning, trimmed, wording
 from .raw import RawTable
 
-_FEW = 12  # the most answer categories that an item is assumed to have, unless many have more
-_MANY = _FEW + 3  # leaves room for a few missing-value codes
-_WIDEST_SCALE = 100  # a slider's
-_MOST_FRACTIONS = 0.2  # the share of an item's answers that may be mistyped as fractions
-_IDENTIFIER = re.compile(
-    r"(?i:(.*[ _.-])?id|id[ _.-].*|(respondent|participant|subject|person|case|row|record|user|pp)"
-    r"[ _.-]?(id|no|nr|number)?|no\.?|nr|#|index|unnamed: 0|\.\.\.1)|.*[a-z](Id|ID)"
-)
-_BACKGROUND = re.compile(
-    r"age([ _.-]?(group|years))?|gender|sex|male|female|educ(ation)?|income|country|region|race"
-    r"|ethnicity|language|group|condition|cluster|class|school|teacher|site|team|wave|year|grade"
-    r"|(sampling[ _.-]?)?weights?|wt|total|sum|(total|sum)[ _.-]?score|score|consent|filter_\$"
-    r"|status|progress|finished|duration.*|location(latitude|longitude)|lastpage|seed",
-    re.I,
-)
-_CHOICE_REMEDY = (
-    "Name the items with items (--items), or the other columns with exclude (--exclude)"
-)
+Answer: TypeAlias = float | str
+_SAMPLE = 2000  # rows; enough to judge what a column is
 
 
-@dataclass(frozen=True)
+def sample_rows(n: int) -> np.ndarray:
+    """The positions of all rows, or of a fixed sample if there are many."""
+    if n <= _SAMPLE:
+        return np.arange(n)
+    return np.sort(np.random.default_rng(0).choice(n, _SAMPLE, replace=False))
+
+
+def distinct_cells(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
+    """Each row's place among the distinct values (-1 for none), and those values."""
+    if isinstance(cells.dtype, pd.CategoricalDtype) and len(cells.cat.categories) < len(cells):
+        return cells.cat.codes.to_numpy(), cells.cat.categories.tolist()
+    try:
+        codes, distinct = pd.factorize(cells)
+    except TypeError:  # cells that are lists
+        codes, distinct = pd.factorize(cells.map(str))
+    return codes.astype(np.min_scalar_type(-len(distinct) - 1)), distinct.tolist()
+
+
+def stated_answer(value: Any) -> Answer:
+    """What an answer that the user lists stands for. Listed, even "?" is an answer."""
+    answer = meaning(value)
+    return wording(value) if is_blank(answer) else answer
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     """``answers[codes[row]]`` is what a row holds, and ``shown`` is that answer as in the file."""
 
     name: str
     codes: np.ndarray
-    answers: list[float | str]
+    answers: list[Answer]
     shown: list[str]
-    levels: tuple[float | str, ...]  # the order that the file itself gives to words
-    labels: dict[Any, str]
+    levels: tuple[Answer, ...]  # the order that the file itself gives to words
+    labels: dict[Any, str]  # the file's value labels
+    captions: dict[Answer, str]  # those, and the words in cells such as "4 - Agree"
 
     @classmethod
-    def read(cls, table: RawTable, name: str, missing_codes: Collection[float | str]) -> Column:
+    def read(
+        cls,
+        table: RawTable,
+        name: str,
+        missing_codes: Collection[Any] = (),
+        stated: Collection[Any] = (),
+        rows: np.ndarray | None = None,
+    ) -> Column:
         cells, labels = table.frame[name], table.value_labels.get(name, {})
+        declared, listed = set(map(wording, missing_codes)), set(map(stated_answer, stated))
         ordered = isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.ordered
-        levels = [meaning(level) for level in cells.cat.categories] if ordered else []
-        try:
-            codes, distinct = pd.factorize(cells)
-        except TypeError:  # cells that are lists
-            codes, distinct = pd.factorize(cells.map(str))
-        values = [labels.get(v, v) if isinstance(v, str) else v for v in distinct]
-        answers = [meaning(value) for value in values]
-        if all(isinstance(answer, float) or answer == "none" for answer in answers):
-            missing_codes = {*missing_codes, "none"}  # among words it can be an answer
-        answers = [
-            np.nan
-            if answer in missing_codes or (labels and meaning(labels.get(value)) in missing_codes)
-            else answer
-            for answer, value in zip(answers, values, strict=True)
-        ]
-        kept = tuple(level for level in levels if level not in missing_codes)
-        return cls(
-            name,
-            codes % (len(answers) + 1),
-            [*answers, np.nan],
-            [*map(trimmed, values), ""],
-            kept,
-            labels,
-        )
+        levels = list(cells.cat.categories) if ordered else []
+        codes, distinct = distinct_cells(cells if rows is None else cells.iloc[rows])
+        labels = {meaning(v): label for v, label in labels.items() if not is_blank(meaning(v))}
+        shown = [trimmed(value) for value in distinct]
+        answers = [meaning(value) for value in distinct]
+        captions: dict[Answer, str] = dict(labels)
+        has_numbers = any(isinstance(a, float) and not is_blank(a) for a in answers)
+        for k, value in enumerate(distinct):
+            answer, anchor = answers[k], anchor_in(shown[k])
+            if isinstance(answer, str) and answer in labels:
+                shown[k] = labels[answer]
+                answers[k] = meaning(shown[k])
+            elif isinstance(answer, str) and anchor and answer not in listed:
+                words = wording(anchor[1])
+                if has_numbers or words in KNOWN or is_non_answer(words):
+                    answers[k], captions[anchor[0]] = anchor
+            elif isinstance(answer, float) and (caption := label_in(shown[k])):
+                captions[answer] = caption
+            forms = {wording(value), answers[k], wording(captions.get(answers[k]))}
+            if forms & declared:
+                answers[k] = np.nan
+            elif is_blank(answer) and wording(value) in listed:
+                answers[k] = wording(value)
+        given = {answer for answer in answers if not is_blank(answer)}
+        worded = any(label_in(text) for text in shown)
+        for k, text in enumerate(shown):
+            if answers[k] == "none" and "none" not in listed and not worded:
+                # Among plain numbers, this is how Python writes a missing value.
+                if all(isinstance(answer, float) for answer in given - {"none"}):
+                    answers[k] = np.nan
+            elif text == "?" and "?" not in declared and family_of(map(str, given)) == "yes/no":
+                answers[k] = "?"  # often the middle answer
+        kept = tuple(meaning(level) for level in levels if wording(level) not in declared)
+        return cls(name, codes, [*answers, np.nan], [*shown, ""], kept, labels, captions)
 
     @cached_property
-    def counts(self) -> Counter[float | str]:
+    def counts(self) -> Counter[Answer]:
         """How often each answer was given."""
-        counts: Counter[float | str] = Counter()
-        for answer, count in zip(self.answers, np.bincount(self.codes).tolist(), strict=False):
+        counts: Counter[Answer] = Counter()
+        times = np.bincount(self.codes.astype(np.intp) + 1)[1:].tolist()
+        for answer, count in zip(self.answers, times, strict=False):
             if count and not is_blank(answer):
                 counts[answer] += count
         return counts
 
-    @property
+    @cached_property
+    def non_answers(self) -> list[Answer]:
+        """The answers whose words or labels decline to answer."""
+        return [a for a in self.counts if is_non_answer(wording(self.captions.get(a, a)))]
+
+    @cached_property
     def numbers(self) -> list[float]:
-        return [answer for answer in self.counts if isinstance(answer, float)]
+        return [a for a in self.counts if isinstance(a, float) and a not in self.non_answers]
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
-        return [answer for answer in self.counts if isinstance(answer, str)]
+        return [a for a in self.counts if isinstance(a, str) and a not in self.non_answers]
 
-    def share(self, answers: Collection[float | str]) -> float:
-        return sum(self.counts[answer] for answer in answers) / self.counts.total()
+    @cached_property
+    def in_words(self) -> bool:
+        return self.share(self.words) > self.share(self.numbers)
+
+    @cached_property
+    def answered(self) -> np.ndarray:
+        """Whether each person of the sample answered."""
+        given = np.array([not is_blank(answer) for answer in self.answers])
+        return given[self.codes[sample_rows(len(self.codes))]]
+
+    def share(self, answers: Collection[Answer]) -> float:
+        return sum(self.counts[answer] for answer in answers) / max(self.counts.total(), 1)
+
+    def as_shown(self, answer: Answer) -> str | float:
+        """A plain number, or else the answer as the file has it."""
+        text = self.shown[self.answers.index(answer)]
+        if isinstance(answer, str) or label_in(text) or anchor_in(text):
+            return text
+        return int(answer) if answer.is_integer() else answer
 
     def span(self) -> tuple[float, float] | None:
         """The least and the greatest number, apart from what may be missing-value codes."""
@@ -107,7 +157,7 @@ class Column:
             for v in self.numbers
             if not is_typical_code(v) or v - 1 in self.counts or v + 1 in self.counts
         ]
-        return (min(numbers), max(numbers)) if numbers and self.share(self.numbers) > 0.5 else None
+        return (min(numbers), max(numbers)) if numbers and not self.in_words else None
 
 
 def named_columns(spec: Any, names: Sequence[str], argument: str) -> list[str]:
@@ -143,78 +193,3 @@ def _matching(piece: Any, names: Sequence[str], argument: str) -> list[str]:
         if first is not None and last is not None:
             return list(names[first : last + 1])
     return [name for name in names if fnmatch.fnmatchcase(name, piece.replace("[", "[[]"))]
-
-
-def choose_items(columns: list[Column], order: Sequence[float | str]) -> dict[str, str]:
-    """The columns that are plainly no items, each with the reason. Doubt is an error."""
-    reasons = {c.name: reason for c in columns if (reason := _plainly_no_item(c))}
-    left = [c for c in columns if c.name not in reasons]
-    # Many categories or unknown words make an item only if other columns are like that too.
-    wide = [c for c in left if len(c.numbers) > _MANY]
-    if len(wide) <= len(left) / 2:
-        reasons |= {c.name: "too many different values" for c in wide}
-    foreign = [
-        c
-        for c in left
-        if not c.levels and c.share([w for w in c.words if w not in KNOWN and w not in order]) > 0.5
-    ]
-    for column in foreign:
-        alike = [
-            c for c in foreign if 2 * len(set(c.words) & set(column.words)) > len(column.words)
-        ]
-        if len(alike) < 2 or len(column.words) < 2:
-            reasons[column.name] = "text"
-    _refuse_odd_ones([c for c in left if c.name not in reasons])
-    return {c.name: reasons[c.name] for c in columns if c.name in reasons}
-
-
-def _plainly_no_item(column: Column) -> str | None:
-    given, distinct = column.counts.total(), len(column.counts)
-    if not given:
-        return "empty"
-    if _IDENTIFIER.fullmatch(column.name):
-        return "an identifier"
-    if _BACKGROUND.fullmatch(column.name):
-        return "by its name, no item"
-    if column.share([DATE]) > 0.5:
-        return "a date or time"
-    if column.name == "(column 1)" and distinct == given:
-        return "row names"
-    if column.share(column.words) > 0.5:
-        return "text" if distinct > _MANY and column.share(KNOWN) < 0.5 else None
-    if column.share([v for v in column.numbers if not v.is_integer()]) > _MOST_FRACTIONS:
-        return "not whole numbers"
-    span = column.span()
-    if distinct == given > _FEW:
-        return "an identifier"
-    if span and span[1] - span[0] > _WIDEST_SCALE and distinct > _FEW:
-        return "too many different values"
-    return None
-
-
-def _refuse_odd_ones(columns: list[Column]) -> None:
-    """A column with an answer scale of its own and a name of its own may or may not be an item."""
-
-    def scale(column: Column) -> tuple[float, float]:
-        return column.span() or (1, len(column.levels) or len(column.words))
-
-    def stem(column: Column) -> str:
-        return re.sub(r"\d+\D?$|(?<=[_.\[ ])[^_.\[ ]*$", "", column.name)
-
-    if len(columns) < 3:
-        return
-    (low, high), stems = np.median([scale(c) for c in columns], axis=0), Counter(map(stem, columns))
-    mostly_numbers = 2 * sum(c.span() is not None for c in columns) > len(columns)
-    odd = []
-    for column in columns:
-        least, most = scale(column)
-        narrow = most - least == 1 and high - low >= 3 and column.counts.total() >= 20
-        beyond = least < low - 1 - (high - low) / 4 or most > high + 1 + (high - low) / 4
-        other_kind = (column.span() is not None) != mostly_numbers
-        if stems[stem(column)] == 1 and (narrow or beyond or other_kind):
-            odd.append(column.name)
-    if odd:
-        raise MokkenError(
-            f"It is unclear whether {listing(odd)} belong(s) to the items: the answers are unlike "
-            f"those in most columns. {_CHOICE_REMEDY}."
-        )

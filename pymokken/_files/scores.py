@@ -5,21 +5,34 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._errors import MokkenError, listing, warn
+from .._errors import MokkenError, warn
 from .._input import arguments as arg
-from .cells import is_blank, meaning, trimmed
-from .columns import Column, choose_items, named_columns
+from .block_scales import (
+    Scale,
+    found_scale,
+    keyed_scale,
+    pooled_answers,
+    stated_answers,
+    stated_scale,
+)
+from .columns import Column, named_columns
+from .finding import choose_items
 from .formats import read_table
-from .raw import RawTable
-from .scoring import score_columns
+from .grouping import runs_of_named
+from .kept import as_typed
+from .key_row import without_key_row
+from .long_format import long_format_advice, long_layout
+from .scoring import scored_frame
 
+_MANY_ROWS = 100_000  # from here on, a faster checksum is worth having
 SOURCE = "pymokken.source"  # the entry of attrs that says how a frame was read
 
 ColumnChoice: TypeAlias = str | int | re.Pattern[str] | Iterable[str | int | re.Pattern[str]]
@@ -32,8 +45,8 @@ def read_scores(
     *,
     exclude: ColumnChoice | None = None,
     keep: ColumnChoice | None = None,
-    missing_codes: Answers | None = None,
-    order: Answers | None = None,
+    missing_codes: Answers | Mapping[Any, Answers] | None = None,
+    order: Answers | Mapping[Any, int] | None = None,
     sheet: str | int | None = None,
     header: int | bool | None = None,
     encoding: str | None = None,
@@ -50,17 +63,18 @@ def read_scores(
         The file. Excel, SPSS, Stata and Parquet need the extra ``files``.
     items : str, int, pattern or a sequence of them, optional
         The item columns: names, positions from 1, ranges such as ``"A1:A5"``, wildcards such as
-        ``"N*"``, or compiled regular expressions. By default, all that are not plainly something
-        else.
+        ``"N*"``, or compiled regular expressions. By default, the runs of columns that share
+        an answer scale.
     exclude : str, int, pattern or a sequence of them, optional
         Columns to leave out, named in the same ways.
     keep : str, int, pattern or a sequence of them, optional
         Columns that are no items but are wanted too, such as a group. They come last, unscored.
-    missing_codes : sequence, optional
-        Numbers or words that stand for no answer, such as ``[-99, "Don't know"]``.
-    order : sequence, optional
+    missing_codes : sequence or mapping, optional
+        Numbers or words that stand for no answer, such as ``[-99, "Don't know"]``. A mapping
+        gives them for some columns only: ``{"phq*": [7, 9]}``.
+    order : sequence or mapping, optional
         The answers from lowest to highest, scored 1, 2, ... Rising whole numbers from 0 or more
-        keep their values.
+        keep their values. A mapping gives each answer's score.
     sheet : str or int, optional
         The worksheet, or the object in an .rda file.
     header : int or False, optional
@@ -73,7 +87,8 @@ def read_scores(
     DataFrame
         A row per person, with NaN for missing answers. Its ``attrs`` hold "set_aside" (each other
         column with the reason), "scoring" (per item, each answer's score), "descriptions" (the
-        questions, where the file has them) and "notes" (all of it in words).
+        questions, where the file has them), "blocks" (the items that share an answer scale),
+        "ranges" (the lowest and highest scores, where known) and "notes" (all of it in words).
 
     See Also
     --------
@@ -89,34 +104,49 @@ def read_scores(
     """
     if not isinstance(path, str | os.PathLike):
         raise MokkenError(f"path is a {type(path).__name__}. Pass the name of a file.")
+    stated = stated_answers(order)
+    by_columns = isinstance(missing_codes, Mapping)
+    groups = missing_codes.values() if isinstance(missing_codes, Mapping) else [missing_codes]
+    all_codes = [code for group in groups if group is not None for code in arg.as_list(group)]
     table = read_table(
-        Path(path).expanduser(), sheet=sheet, header=header, encoding=encoding, sep=sep
+        Path(path).expanduser(),
+        sheet=sheet,
+        header=header,
+        encoding=encoding,
+        sep=sep,
+        stated=[*stated, *all_codes],
     )
     names = list(table.frame.columns)
-    codes, levels = _answers(missing_codes), _answers(order)
-    if len(set(levels)) < len(levels) or any(map(is_blank, levels)):
-        raise MokkenError(
-            f"order ({listing(arg.as_list(order))}) has a blank or a repeated answer. Give each "
-            "once."
-        )
+    codes = {name: [] if by_columns else all_codes for name in names}
+    if isinstance(missing_codes, Mapping):
+        for spec, group in missing_codes.items():
+            for name in named_columns(spec, names, "missing_codes"):
+                codes[name] = codes[name] + arg.as_list(group)
     kept = [] if keep is None else named_columns(keep, names, "keep")
     dropped = kept + ([] if exclude is None else named_columns(exclude, names, "exclude"))
     wanted = names if items is None else named_columns(items, names, "items")
-    columns = [Column.read(table, name, codes) for name in wanted if name not in dropped]
-    aside = choose_items(columns, levels) if items is None else {}
-    columns = [column for column in columns if column.name not in aside]
+    wanted = [name for name in wanted if name not in dropped]
+    table, key = without_key_row(table)
+    if items is None:
+        runs, aside = choose_items(table, wanted, codes, list(stated))
+        if long := long_layout(table, runs):
+            raise MokkenError(long_format_advice(long))
+    else:
+        columns = [Column.read(table, name, codes[name], list(stated)) for name in wanted]
+        runs, aside = runs_of_named(columns), {}
     described = ", ".join(f"{name!r} ({reason})" for name, reason in aside.items())
-    if not columns:
+    if not runs:
         raise MokkenError(
             f"No items were found. Set aside: {described[:600] or 'nothing'}. Name the items with "
             "items (--items); for answers in words, give order (--order) too."
         )
-    scores, scoring = score_columns(table, columns, levels)
-    frame = pd.DataFrame(scores | {name: _unscored(table, name, codes) for name in kept})
+    frame = scored_frame(table, _with_scales(runs, stated, key), in_plan=False)
+    for name in kept:
+        frame[name] = as_typed(table, name, codes[name], binding=by_columns)
     notes = list(table.notes)
     if aside:
         notes.append(f"Set aside as no items: {described}.")
-    notes += _scoring_notes(scoring)
+    notes += frame.attrs["notes"]
     if notes:
         warn(f"{Path(path).name}: " + " ".join(notes))
     given = {
@@ -127,13 +157,8 @@ def read_scores(
         "order": order,
     }
     given |= {"sheet": sheet, "header": header, "encoding": encoding, "sep": sep}
-    frame.attrs = {
-        "columns": names,
+    frame.attrs = frame.attrs | {
         "set_aside": aside,
-        "scoring": scoring,
-        "descriptions": {
-            name: table.descriptions[name] for name in scores if name in table.descriptions
-        },
         "notes": notes,
         SOURCE: {
             "path": os.fspath(path),
@@ -146,51 +171,52 @@ def read_scores(
 
 def stamp(frame: pd.DataFrame) -> str:
     """A checksum. pandas hands ``attrs`` on to derived frames, which are no longer the file."""
-    rows = pd.util.hash_pandas_object(frame, index=False).to_numpy()
-    return hashlib.sha256(rows.tobytes() + repr(list(frame.columns)).encode()).hexdigest()[:16]
+    digest = hashlib.sha256()
+    if len(frame) < _MANY_ROWS:
+        digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
+    else:
+        for _, column in frame.items():
+            values = column.to_numpy()
+            if values.dtype.kind not in "if":
+                values = pd.util.hash_pandas_object(column, index=False).to_numpy()
+            digest.update(zlib.crc32(np.ascontiguousarray(values).data).to_bytes(4, "big"))
+    digest.update(repr(list(frame.columns)).encode())
+    return digest.hexdigest()[:16]
 
 
-def _answers(given: Answers | None) -> list[float | str]:
-    return [] if given is None else [meaning(answer) for answer in arg.as_list(given)]
+def _with_scales(
+    runs: list[list[Column]], stated: dict[Any, int], key: dict[str, str]
+) -> list[Scale]:
+    """The order goes to each block that it fits. If it fits none, the nearest must answer to it."""
+    scales = [keyed_scale(run, key) or found_scale(run) for run in runs]
+    if not stated:
+        return scales
+    ordered = [stated_scale(run, stated) for run in runs]
+    fitting = [k for k, scale in enumerate(ordered) if not scale.unscored()]
+    if not fitting:
+        fitting = [max(range(len(runs)), key=lambda k: ordered[k].coverage())]
+    # A block that can be scored without the order is left alone, if another needs all of it.
+    exact = [k for k in fitting if len(pooled_answers(runs[k])) == len(stated)]
+    for k in fitting:
+        if k in exact or not exact or not _is_scale_of_its_own(scales[k], ordered[k]):
+            scales[k] = ordered[k]
+    return scales
+
+
+def _is_scale_of_its_own(found: Scale, ordered: Scale) -> bool:
+    """Whether known words skip several steps of the order, as four answers among seven do."""
+    used = {
+        ordered.scores[answer] for answer in pooled_answers(found.columns) & ordered.scores.keys()
+    }
+    steps = (
+        {score for score in ordered.scores.values() if min(used) < score < max(used)}
+        if used
+        else set()
+    )
+    return found.fixed and not found.unscored() and len(steps - used) > 1
 
 
 def _literal(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _literal(entry) for key, entry in value.items()}
     return value if isinstance(value, str | int) else arg.as_list(value)
-
-
-def _unscored(table: RawTable, name: str, codes: list[float | str]) -> np.ndarray:
-    """A group, cluster or weight: numbers if all are, else labels."""
-    column = Column.read(table, name, codes)
-    pairs = list(zip(column.answers, column.shown, strict=True))
-    if (
-        not column.words
-        and not column.labels
-        and all(is_blank(a) or not any(map(str.isalpha, s.replace("e", ""))) for a, s in pairs)
-    ):
-        return np.array(column.answers, dtype=float)[column.codes]
-    texts = [
-        None if is_blank(answer) else trimmed(column.labels.get(answer, shown))
-        for answer, shown in pairs
-    ]
-    return np.array(texts, dtype=object)[column.codes]
-
-
-def _scoring_notes(scoring: dict[str, dict[str, int]]) -> list[str]:
-    """One note for each set of items whose scorings agree."""
-    sets: list[tuple[dict[str, int], list[str]]] = []
-    for item, key in scoring.items():
-        for shared, items in sets:
-            if shared.keys() & key.keys() and all(
-                shared.get(word, score) == score for word, score in key.items()
-            ):
-                shared.update(key)
-                items.append(item)
-                break
-        else:
-            sets.append((dict(key), [item]))
-    return [
-        f"Scoring of {listing(items)}: "
-        + ", ".join(f"{word} = {key[word]}" for word in sorted(key, key=key.__getitem__))
-        + "."
-        for key, items in sets
-    ]

@@ -1,141 +1,117 @@
-"""Turning the chosen columns' answers into scores, and refusing those that may be codes."""
+"""From blocks to a table of scores."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from .._errors import MokkenError, listing
-from .._input.codes import doubtful_scores, pooled, without
-from . import answer_words
-from .cells import is_blank, meaning, trimmed
-from .columns import Column
+from .block_scales import Scale, found_scale, keyed_scale, stated_answers, stated_scale
+from .blocks import Block
+from .cells import meaning, trimmed
+from .columns import Column, stated_answer
+from .kept import as_typed
+from .key_row import without_key_row
 from .raw import RawTable
-
-_NO_ANSWER = re.compile(
-    r"missing|refus|do ?n.?t know|no answer|not (applicable|asked|answered)|prefer "
-    r"not|skipped|\b(dk|n/?a)\b"
-)
-_CODES = "list it in missing_codes (--missing-codes)"
-_ORDER = "give all answers from lowest to highest as order (--order)"
+from .refusals import refuse_unscored
 
 
-def score_columns(
-    table: RawTable, columns: list[Column], order: Sequence[float | str]
-) -> tuple[dict[str, np.ndarray], dict[str, dict[str, int]]]:
-    """Each column's scores, and for those in words or with value labels, each answer's score."""
-    keys = {c.name: key for c in columns if (key := _own_key(c, order)) is not None}
-    families = {
-        c.name: answer_words.family_of(c.words)
-        for c in columns
-        if c.name not in keys and not c.numbers
-    }
-    for family in filter(None, set(families.values())):
-        members = [c for c in columns if families.get(c.name) == family]
-        shared = answer_words.scoring(family, {word for c in members for word in c.words})
-        keys |= {c.name: {word: shared[word] for word in c.words} for c in members}
-    numeric = [c for c in columns if c.name not in keys]
-    for column in numeric:
-        _require_numbers(table, column, order)
-    _refuse_codes(table, numeric)
-    scores, reported = {}, {}
+def score_blocks(
+    table: RawTable, blocks: Sequence[Block], keep: Sequence[str] = (), in_plan: bool = False
+) -> pd.DataFrame:
+    """The blocks' items as scores, and then the kept columns as typed."""
+    table, key = without_key_row(table)
+    frame = scored_frame(
+        table, [_scale_of(table, block, key, in_plan) for block in blocks], in_plan
+    )
+    for name in keep:
+        frame[name] = as_typed(table, name)
+    frame.attrs["notes"] = [*table.notes, *frame.attrs["notes"]]
+    return frame
+
+
+def _scale_of(table: RawTable, block: Block, key_row: dict[str, str], in_plan: bool) -> Scale:
+    stated = stated_answers(block.answers, "answers" if in_plan else "order")
+    columns = [Column.read(table, name, block.missing_codes, list(stated)) for name in block.items]
+    if block.key is None:
+        if stated:
+            return stated_scale(columns, stated)
+        return keyed_scale(columns, key_row) or found_scale(columns)
+    scale = keyed_scale(columns, block.key)
+    if scale is None:
+        absent = [item for item in block.items if item not in block.key]
+        raise MokkenError(f"key has no right answer for {listing(absent)}. Add one for each item.")
+    if stated:
+        scale.doubts = {(c.name, a) for c, a in stated_scale(columns, stated).unscored()}
+    possible = {answer for c in columns for answer in c.counts} | set(map(stated_answer, stated))
     for column in columns:
-        used = keys.get(column.name, {})
-        values = np.array(
-            [used.get(a, a if isinstance(a, float) else np.nan) for a in column.answers],
-            dtype=float,
-        )
-        whole = not np.isnan(values[column.codes]).any()
-        scores[column.name] = values[column.codes].astype(np.int64 if whole else float)
-        names = {
-            str(column.labels.get(answer, shown)): int(score)
-            for answer, shown, score in zip(column.answers, column.shown, values, strict=True)
-            if not is_blank(score)
+        right = block.key[column.name]
+        if stated_answer(right) not in possible and not any(
+            scale.score(column, a) for a in column.counts
+        ):
+            raise MokkenError(
+                f"key gives {right!r} for {column.name!r}, which nobody in the block answered. "
+                "Correct it, or list it among the block's answers."
+            )
+    return scale
+
+
+def scored_frame(table: RawTable, scales: Sequence[Scale], in_plan: bool) -> pd.DataFrame:
+    """Items without a missing answer are integers. The notes tell only of the scoring."""
+    refuse_unscored(table, scales, in_plan)
+    items = [(scale, column) for scale in scales for column in scale.columns]
+    n = len(table.frame)
+    block_of_memory = np.empty((len(items), n))
+    scores, scoring, ranges = {}, {}, {}
+    for row, (scale, column) in zip(block_of_memory, items, strict=True):
+        own = {answer: scale.score(column, answer) for answer in column.counts}
+        values = np.array([own.get(answer) for answer in column.answers], dtype=float)
+        if column.counts.total() == n:
+            row, values = row.view(np.int64), np.nan_to_num(values).astype(np.int64)
+        scores[column.name] = np.take(values, column.codes, out=row, mode="wrap")
+        named = {
+            str(column.labels.get(answer, shown)): score
+            for answer, shown in zip(column.answers, column.shown, strict=True)
+            if (score := own.get(answer)) is not None
             and (answer in column.labels or meaning(trimmed(score)) != answer)
         }
-        if names:
-            reported[column.name] = dict(sorted(names.items(), key=lambda entry: entry[1]))
-    return scores, reported
+        if named:
+            scoring[column.name] = dict(sorted(named.items(), key=lambda entry: entry[1]))
+        if scale.fixed:
+            possible = scale.scores.values() or (0, 1)
+            ranges[column.name] = (min(possible), max(possible))
+    frame = pd.DataFrame(scores, copy=False)
+    frame.attrs = {
+        "columns": list(table.frame.columns),
+        "blocks": [[column.name for column in scale.columns] for scale in scales],
+        "scoring": scoring,
+        "ranges": ranges,
+        "descriptions": {k: table.descriptions[k] for k in scores if k in table.descriptions},
+        "notes": [note for scale in scales for note in _notes(scale, scoring)],
+    }
+    return frame
 
 
-def _own_key(column: Column, order: Sequence[float | str]) -> dict[float | str, int] | None:
-    """The scoring that the user gave, or else that of the file's own ordered levels."""
-    alphabetical = all(isinstance(v, str) for v in column.levels) and list(column.levels) == sorted(
-        map(str, column.levels)
-    )
-    # Levels in alphabetical order were probably never ordered by anyone.
-    for levels in (order, () if alphabetical or not column.words else column.levels):
-        if levels and set(column.counts) <= set(levels):
-            numbers = [
-                v for v in levels if isinstance(v, float) and v.is_integer() and 0 <= v < 1e9
-            ]
-            if len(numbers) == len(levels) and numbers == sorted(numbers):
-                return {level: int(level) for level in numbers}
-            return {level: place for place, level in enumerate(levels, 1)}
-    return None
-
-
-def _place(table: RawTable, column: Column, answer: float | str) -> str:
-    """Where an answer first stands, for a message."""
-    codes = [code for code, other in enumerate(column.answers) if other == answer]
-    row = int(np.isin(column.codes, codes).argmax())
-    shown = column.shown[column.codes[row]]
-    return f"Column {column.name!r}, {table.row_word} {table.frame.index[row]} holds {shown!r:.60}"
-
-
-def _require_numbers(table: RawTable, column: Column, order: Sequence[float | str]) -> None:
-    if column.words:
-        strange = [w for w in column.words if w not in (order or answer_words.KNOWN)]
-        others = listing(
-            dict.fromkeys(
-                s for s, a in zip(column.shown, column.answers, strict=True) if a in column.counts
-            ),
-            10,
-        )
-        raise MokkenError(
-            f"{_place(table, column, (strange or column.words)[0])}, which cannot be scored; its "
-            f"answers are {others}. If it means no answer, {_CODES}. Otherwise correct it, "
-            f"{_ORDER}, or leave the column out."
-        )
-    for value in column.numbers:
-        if not value.is_integer() or abs(value) > 1e15:
-            raise MokkenError(
-                f"{_place(table, column, value)}, which is not a whole score. Correct it, or "
-                f"{_CODES}."
-            )
-        if _NO_ANSWER.search(label := str(column.labels.get(value, "")).casefold()):
-            raise MokkenError(
-                f"{_place(table, column, value)}, labelled {label!r}, but the file does not "
-                f"declare it missing. If it means no answer, {_CODES}; otherwise {_ORDER}."
-            )
-
-
-def _refuse_codes(table: RawTable, columns: list[Column]) -> None:
-    """Refuse negative numbers, and those that lie apart from the answer scale."""
-    counts = {c.name: {int(value): c.counts[value] for value in c.numbers} for c in columns}
-    doubts = [doubt for doubt in doubtful_scores(counts) if doubt.kind == "code"]
-    found = {(doubt.item, doubt.score) for doubt in doubts}
-    found |= {(item, score) for item, own in counts.items() for score in own if score < 0}
-    if not found:
-        return
-    times = pooled({score: counts[item][score]} for item, score in found)
-    suspects = sorted(times)[:6]
-    holders = [c for c in columns if any((c.name, score) in found for score in times)]
-    first = next(c for c in holders if (c.name, suspects[0]) in found)
-    seen = ", ".join(f"{score} ({times[score]} times)" for score in suspects)
-    clean = without(counts, doubts)
-    rest = [score for c in holders for score in clean[c.name] if score >= 0]
-    others = f", while their other scores run from {min(rest)} to {max(rest)}" if rest else ""
-    codes = ",".join(map(str, suspects))
-    remedy = f"pass missing_codes=[{codes}] (--missing-codes={codes})"
-    if real := [item for item, own in clean.items() if any(s >= 0 and s in own for s in times)]:
-        remedy = (
-            f"empty those cells in these items only, since they are real scores on {listing(real)}"
-        )
-    raise MokkenError(
-        f"{_place(table, first, suspects[0])}. The items {listing(c.name for c in holders)} hold "
-        f"{seen}{others}. If these are codes for missing answers, {remedy}. If they are scores, "
-        f"{_ORDER}."
-    )
+def _notes(scale: Scale, scoring: dict[str, dict[str, int]]) -> list[str]:
+    """One note for each set of the block's items whose scorings agree."""
+    if scale.key:
+        key = ", ".join(f"{item} = {answer}" for item, answer in scale.key.items())
+        return [f"Scored 1 if right and 0 if wrong, by the key {key}."]
+    sets: list[tuple[dict[str, int], list[str]]] = []
+    for item in (column.name for column in scale.columns if column.name in scoring):
+        for shared, items in sets:
+            if all(shared.get(word, score) == score for word, score in scoring[item].items()):
+                shared.update(scoring[item])
+                items.append(item)
+                break
+        else:
+            sets.append((dict(scoring[item]), [item]))
+    remark = f" ({scale.remark})" if scale.remark else ""
+    return [
+        f"Scoring of {listing(items)}: "
+        + ", ".join(f"{word} = {key[word]}" for word in sorted(key, key=key.__getitem__))
+        + f"{remark}."
+        for key, items in sets
+    ]

@@ -1,0 +1,93 @@
+"""From a table's cells to its blocks, and the reasons why other columns are no items."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from .block_scales import Scale, found_scale, keyed_scale
+from .blocks import FoundBlock, Survey
+from .columns import Answer, Column, sample_rows
+from .grouping import Run, runs_among, stem
+from .key_row import without_key_row
+from .long_format import long_layout
+from .raw import RawTable
+from .screening import IDENTIFIER, MANY, is_checkbox, plainly_no_item
+from .totals import totals_among
+
+
+def find_blocks(table: RawTable, ignore: Collection[str] = ()) -> Survey:
+    """What the table holds. Doubts are reported, and never raised."""
+    table, key = without_key_row(table)
+    names = [name for name in table.frame.columns if name not in ignore]
+    runs, aside = choose_items(table, names, {}, ())
+    blocks = [_described(keyed_scale(run, key) or found_scale(run)) for run in runs]
+    identifiers = [name for name, reason in aside.items() if reason == "an identifier"]
+    identifiers.sort(key=lambda name: not IDENTIFIER.fullmatch(name))
+    unique = (n for n in identifiers if table.frame[n].is_unique and table.frame[n].notna().all())
+    return Survey(blocks, aside, long_layout(table, runs), next(unique, None))
+
+
+def choose_items(
+    table: RawTable, names: Sequence[str], codes: Mapping[str, Sequence[Any]], stated: Sequence[Any]
+) -> tuple[list[Run], dict[str, str]]:
+    """The blocks among these columns, and the reason for each column that is in none."""
+    rows, stems = sample_rows(len(table.frame)), [stem(name) for name in names]
+    aside, columns = {}, []
+    for k, name in enumerate(names):
+        in_series = stems[max(k - 1, 0) : k + 2].count(stems[k]) > 1
+        column = Column.read(table, name, codes.get(name, ()), stated, rows)
+        reason = plainly_no_item(column, in_series)
+        if len(rows) < len(table.frame) and reason in (None, "empty"):
+            column = Column.read(table, name, codes.get(name, ()), stated)
+            reason = plainly_no_item(column, in_series)
+        if reason:
+            aside[name] = reason
+        else:
+            columns.append(column)
+    for find in (_checkboxes, totals_among, _wide_ones):
+        aside |= find(columns)
+        columns = [column for column in columns if column.name not in aside]
+    runs, others = runs_among(columns)
+    aside |= others
+    return runs, {name: aside[name] for name in names if name in aside}
+
+
+def _checkboxes(columns: Run) -> dict[str, str]:
+    """Ticks are items if the file holds little else, or if they are named like items."""
+    others = [column for column in columns if not is_checkbox(column)]
+    stems = {stem(column.name) for column in others}
+    ticks = [c for c in columns if c not in others and stem(c.name) not in stems]
+    return {c.name: "a checkbox" for c in ticks} if len(others) > 1 else {}
+
+
+def _wide_ones(columns: Run) -> dict[str, str]:
+    """Many values make an item only if most columns, or three that are named alike, have them."""
+    wide = [column for column in columns if len(column.numbers) > MANY]
+    if 2 * len(wide) > len(columns):
+        return {}
+    stems = [stem(column.name) for column in wide if column.name.rstrip("]")[-1:].isdigit()]
+    return {c.name: "too many different values" for c in wide if stems.count(stem(c.name)) < 3}
+
+
+def _described(scale: Scale) -> FoundBlock:
+    shown: dict[Answer, Any] = {}
+    doubtful: dict[Any, dict[str, int]] = {}
+    labels = {}
+    for column in scale.columns:
+        for answer, count in column.counts.items():
+            if (column.name, answer) in scale.doubts:
+                doubtful.setdefault(column.as_shown(answer), {})[column.name] = count
+            else:
+                shown.setdefault(answer, column.as_shown(answer))
+        labels |= {scale.scores[a]: text for a, text in column.labels.items() if a in scale.scores}
+    if scale.scores:
+        rising = sorted(scale.scores.items(), key=lambda entry: entry[1])
+        answers = {shown.get(a, a if isinstance(a, str) else int(a)): s for a, s in rising}
+    else:
+        occurring = sorted(shown, key=lambda answer: (isinstance(answer, str), answer))
+        answers = {shown[answer]: place for place, answer in enumerate(occurring, 1)}
+    given = sum(column.counts.total() for column in scale.columns)
+    cells = sum(len(column.codes) for column in scale.columns)
+    items = tuple(column.name for column in scale.columns)
+    return FoundBlock(items, answers, labels, scale.key, 1 - given / cells, doubtful, scale.problem)
