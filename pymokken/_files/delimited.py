@@ -1,4 +1,4 @@
-"""Delimited text as people save it: decoding it, and finding its separator."""
+"""Delimited text as people save it: decoding it, finding its separator, and splitting it."""
 
 from __future__ import annotations
 
@@ -7,15 +7,19 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any, TextIO
+
+import pandas as pd
 
 from .._errors import MokkenError
 from .._input.limits import require_memory
 from .cells import meaning
-from .layout import Row, lay_out
-from .raw import RawTable
+from .chunks import regular_frame
+from .layout import lay_out
+from .raw import RawTable, Row
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,67 +30,196 @@ _MARKS = (
 )
 _SEPARATORS = ("\t", ";", "|", ",")  # the earlier wins a tie, as the later may be a decimal comma
 _SAMPLE_ROWS = 200
-# As Windows reads it: the five bytes that the standard leaves out stand for themselves.
-_WINDOWS_1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+_SAMPLE_CHARACTERS = 200_000
+_HEAD_LINES = 1000  # the layout is found in these
+_CHUNK_CHARACTERS = 1 << 23
+_LONGEST_CELL_LINES = 100  # how far a chunk is extended to end outside quotation marks
+_AS_WINDOWS = "pymokken-as-windows"
+
+
+def _as_windows(error: Any) -> tuple[str, int]:
+    """As Windows reads them, the five bytes that code page 1252 leaves out stand for themselves."""
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def read_delimited(
-    path: Path, encoding: str | None, sep: str | None, header: int | bool | None
+    path: Path,
+    encoding: str | None,
+    sep: str | None,
+    header: int | bool | None,
+    stated: Collection[Any] = (),
 ) -> RawTable:
-    require_memory(12 * path.stat().st_size, f"Reading {path.name}", "Save it as Parquet")
-    notes: list[str] = []
-    text = _decoded(path.read_bytes(), encoding, notes).rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise MokkenError(
-            f"{path.name} is not text, nor a format that pymokken reads. Save it as CSV, Excel, "
-            "SPSS, Stata, Parquet or R data."
-        )
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.I):
-        sep, text = sep or declared[1], text[declared.end() - 1 :]
-    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep) or _separator(text)
-    if not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r':
-        raise MokkenError(f"sep is {sep!r}. Pass one character, 'tab' or 'space'.")
-    table = lay_out(
-        list(_rows(text, sep, strict=True)), header, "line", padded=False, wordy=sep == " "
-    )
-    table.notes[:0] = notes
-    return table
-
-
-def _decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    start = content[:400]
-    encoding = encoding or next((name for mark, name in _MARKS if start.startswith(mark)), None)
-    if encoding is None and start.count(0) > len(start) // 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    require_memory(4 * path.stat().st_size, f"Reading {path.name}", "Save a part of it")
+    encoding = encoding or _marked_encoding(path)
     try:
-        return content.decode(encoding or "utf-8").lstrip("\ufeff")
+        "".encode(encoding or "utf-8")
     except (LookupError, TypeError):
         raise MokkenError(f"encoding is {encoding!r}. Pass a name such as 'cp1252'.") from None
+    try:
+        with path.open(encoding=encoding or "utf-8", newline="") as file:
+            return _read(_Text(file, path.name), sep, header, stated)
     except UnicodeError:
         if encoding is not None:
             raise MokkenError(
                 f"The file is not valid {encoding}. Pass its encoding, or save it as UTF-8."
             ) from None
+    with path.open(encoding="cp1252", errors=_AS_WINDOWS, newline="") as file:
+        table = _read(_Text(file, path.name), sep, header, stated)
     # Digits are the same in every code page, so only names and words can come out wrong.
-    notes.append(
+    table.notes.insert(
+        0,
         "The file is not UTF-8, and was read as Windows-1252. If names look wrong, pass its "
-        "encoding."
+        "encoding.",
     )
-    return codecs.charmap_decode(content, "strict", _WINDOWS_1252)[0]
+    return table
 
 
-def _rows(text: str, sep: str, *, strict: bool) -> Iterator[Row]:
+def _marked_encoding(path: Path) -> str | None:
+    with path.open("rb") as file:
+        start = file.read(400)
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if start.count(0) > len(start) // 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
+
+
+class _Text:
+    """An open file, read in whole lines with every kind of line ending made a newline."""
+
+    def __init__(self, file: TextIO, name: str) -> None:
+        self.file, self.name, self.ahead = file, name, ""
+
+    def read(self, characters: int = 0) -> str:
+        """So many characters, and the rest of the line."""
+        text, self.ahead = self.ahead + self.file.read(characters), ""
+        if not text.endswith(("\n", "\r")):
+            text += self.file.readline()
+        while text.endswith("\r"):  # the ending may go on, as in \r\r\n
+            following = self.file.readline()
+            if following not in ("\n", "\r", "\r\n"):
+                self.ahead = following
+                break
+            text += following
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.rstrip("\x1a\x00")
+        if "\x00" in text:
+            raise MokkenError(
+                f"{self.name} is not text, nor a format that pymokken reads. Save it as CSV, "
+                "Excel, SPSS, Stata, SAS, Parquet or R data."
+            )
+        return text
+
+    def rows(self, text: str, sep: str, line: int, wrapped: bool) -> tuple[list[Row], int]:
+        """The rows that start in ``text``, which starts on ``line``, and the line after them."""
+        lines = list(io.StringIO(text))
+        count = len(lines)
+
+        def further() -> Iterator[str]:  # for a quoted cell that runs on past the text
+            nonlocal count
+            while more := self.read():
+                count += more.count("\n")
+                yield from io.StringIO(more)
+
+        source: Iterable[str] = chain(lines, further())
+        if wrapped:
+            source = map(_unwrapped, source)
+        return list(_rows(source, sep, first=line, count=count)), line + count
+
+
+def _read(file: _Text, sep: str | None, header: Any, stated: Collection[Any]) -> RawTable:
+    head = file.read(_SAMPLE_CHARACTERS).lstrip("\ufeff")
+    sample = head
+    while head.count("\n") < _HEAD_LINES and (more := file.read(len(head))):
+        head += more
+    if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', head, re.I):
+        sep, head = sep or declared[1], head[declared.end() - 1 :]
+    wrapped = _is_wrapped(sample)
+    if wrapped:
+        sample = "".join(map(_unwrapped, io.StringIO(sample)))
+    _refuse_fixed_width(sample, file.name)
+    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep) or _separator(sample)
+    if not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r':
+        raise MokkenError(f"sep is {sep!r}. Pass one character, 'tab' or 'space'.")
+    rows, next_line = file.rows(head, sep, 1, wrapped)
+
+    def rest(width: int) -> Iterator[list[Row] | pd.DataFrame]:
+        line = next_line
+        columns = zip(*(row.cells for row in rows if len(row.cells) == width), strict=True)
+        varied = {k for k, cells in enumerate(columns) if 2 * len(set(cells)) > len(cells)}
+        while text := _chunk(file):
+            regular = None if wrapped else regular_frame(text, sep, width, line, varied)
+            if regular is None:
+                part, line = file.rows(text, sep, line, wrapped)
+                yield part
+            else:
+                yield regular[0]
+                line += regular[1]
+
+    table = lay_out(rows, header, "line", padded=False, wordy=sep == " ", stated=stated, rest=rest)
+    if wrapped:
+        table.notes.insert(0, "Each row of the file is in quotes, which were taken off.")
+    return table
+
+
+def _chunk(file: _Text) -> str:
+    text = file.read(_CHUNK_CHARACTERS)
+    quotes = text.count('"') if '"' in text else 0
+    more: list[str] = []
+    while quotes % 2 and len(more) < _LONGEST_CELL_LINES:
+        more.append(file.read())
+        quotes += more[-1].count('"')
+    text += "".join(more)
+    return text if not text or text.endswith("\n") else text + "\n"
+
+
+def _unwrapped(line: str) -> str:
+    """The line without the quotes that a spreadsheet puts around a row that it took for a cell."""
+    if whole := re.fullmatch(r'"((?:[^"]|"")*)"\n?', line):
+        return whole[1].replace('""', '"') + "\n"
+    return line
+
+
+def _is_wrapped(sample: str) -> bool:
+    lines = [line for line in islice(io.StringIO(sample), _SAMPLE_ROWS) if line.strip()]
+    inner = [bare for line in lines if (bare := _unwrapped(line)) != line]
+    rows = [line for line in inner if any(sep in line for sep in _SEPARATORS)]
+    return len(rows) > 1 and 4 * len(rows) > len(lines)
+
+
+def _refuse_fixed_width(sample: str, name: str) -> None:
+    lines = [line for line in sample.split("\n", _SAMPLE_ROWS)[1:_SAMPLE_ROWS] if line]
+    digits = all(re.fullmatch(r"\d{3,}", line) for line in lines)
+    if digits and len(lines) > 1 and len(set(map(len, lines))) == 1:
+        raise MokkenError(
+            f"{name} has fixed-width columns: nothing separates the digits in {lines[0]!r:.40}, "
+            "and the file does not say where a column ends. Split them (in Excel: Data, Text "
+            "to Columns, Fixed width), and save the result as CSV."
+        )
+
+
+def _rows(
+    lines: Iterable[str], sep: str, *, strict: bool = True, first: int = 1, count: int | None = None
+) -> Iterator[Row]:
+    """The rows that start in the first ``count`` lines, numbered from ``first``."""
+    padding = re.compile(rf'" +(?={re.escape(sep)}|$)')  # after a closing quote
     if sep == " ":
-        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-    elif '" ' in text:  # padding after a closing quote
-        text = re.sub(rf'" +(?={re.escape(sep)}|$)', '"', text, flags=re.M)
-    reader = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True, strict=strict)
-    line = 1
+        lines = (re.sub(r"^ +| +$", "", line.replace("\t", " ")) for line in lines)
+    else:
+        lines = (padding.sub('"', line) for line in lines)
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True, strict=strict)
+    line = first
     try:
         for cells in reader:
             yield Row(line, cells)
-            line = reader.line_num + 1
+            line = first + reader.line_num
+            if count is not None and reader.line_num >= count:
+                return
     except csv.Error:
         if strict:
             raise MokkenError(
@@ -100,7 +233,7 @@ def _separator(text: str) -> str:
 
     def merit(sep: str) -> tuple[float, float]:
         rows = islice(
-            (row.cells for row in _rows(text[:200_000], sep, strict=False) if row.cells),
+            (row.cells for row in _rows(io.StringIO(text), sep, strict=False) if row.cells),
             _SAMPLE_ROWS,
         )
         sample = list(rows)

@@ -50,7 +50,7 @@ def read_table(path: Path, *, stated: Any = (), **given: Any) -> RawTable:
         if value is not None and name not in _OPTIONS.get(kind, ("encoding",)):
             raise MokkenError(f"{name} does not apply to {path.name}, a {kind} file. Leave it out.")
     try:
-        table = _read(path, kind, **options)
+        table = _read(path, kind, stated, **options)
     except MokkenError:
         raise
     except Exception as error:  # each reader has its own errors for a damaged file
@@ -69,9 +69,11 @@ def read_table(path: Path, *, stated: Any = (), **given: Any) -> RawTable:
     return table
 
 
-def _read(path: Path, kind: str, sheet: Any, header: Any, encoding: Any, sep: Any) -> RawTable:
+def _read(
+    path: Path, kind: str, stated: Any, sheet: Any, header: Any, encoding: Any, sep: Any
+) -> RawTable:
     if kind == "text":
-        return read_delimited(path, encoding, sep, header)
+        return read_delimited(path, encoding, sep, header, stated)
     if kind in ("xlsx", "xls"):
         return read_workbook(path, kind == "xlsx", sheet, header)
     if kind == "R":

@@ -3,33 +3,35 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from .._errors import MokkenError, listing
-from .answer_words import KNOWN
-from .cells import is_blank, meaning, trimmed
-from .raw import RawTable
+from .._errors import MokkenError
+from .cells import trimmed
+from .footers import footer_length, texts_of
+from .headers import REMEDY, Grid, Header, find_header, import_codes_row
+from .raw import RawTable, Row, unique_names
 
-_TOP = 50  # rows searched for the header
-_SUMMARIES = frozenset(("total", "totals", "grand total", "sum", "mean", "average", "sd", "count"))
-_HEADER_REMEDY = (
-    "Pass header with the number of the row that names the columns, or False if none does"
-)
-
-
-class Row(NamedTuple):
-    number: int
-    cells: Sequence[Any]
+_SAMPLE_ROWS = 200
+_MOST_UNEVEN = 100  # more than a footer can hold, so reading on is of no use
+# Given the table's width, the rest of a long file: as rows, or as even frames indexed by line.
+Rest = Callable[[int], Iterable[list[Row] | pd.DataFrame]]
 
 
 def lay_out(
-    rows: list[Row], header: int | bool | None, row_word: str, *, padded: bool, wordy: bool = False
+    rows: list[Row],
+    header: int | bool | None,
+    row_word: str,
+    *,
+    padded: bool,
+    wordy: bool = False,
+    stated: Collection[Any] = (),
+    rest: Rest | None = None,
 ) -> RawTable:
-    """The table in ``rows``.
+    """The table in ``rows``, which ``rest`` continues.
 
     In a ``padded`` grid (a worksheet) a short row just ends in blanks; in text it is a fault. In a
     ``wordy`` one (split at spaces) a title can look like a row of names.
@@ -45,155 +47,166 @@ def lay_out(
     else:
         width = max(lengths, key=lambda n: (lengths[n], n))
 
-    def aligned(row: Row) -> list[Any]:
-        if not padded and len(row.cells) == width - 1 and row is not filled[-1]:
-            return ["", *row.cells]  # R's write.table leaves out the heading of its row names
-        return [*row.cells, *[""] * width][:width]
+    def aligned(row: Row) -> list[str]:
+        cells = [trimmed(cell) for cell in row.cells]
+        if not padded and len(cells) == width - 1 and row is not filled[-1]:
+            return ["", *cells]  # R's write.table leaves out the heading of its row names
+        return [*cells, *[""] * width][:width]
 
-    top = [aligned(row) for row in filled[:_TOP]]
+    top = [aligned(row) for row in filled[:_SAMPLE_ROWS]]
     if header is None:
-        first, start = _find_header(top, [aligned(row) for row in filled[-_TOP:]], wordy)
+        found = find_header(Grid(top, stated), wordy)
     else:
-        first = _given_header(header, filled[:_TOP], row_word)
-        start = 0 if first is None else first + 1
-    notes, descriptions = [], {}
-    if first is None:
-        names = [f"V{k + 1}" for k in range(width)]
-        notes.append("The file has no header, so the columns are named V1, V2, ...")
+        found = _given_header(header, filled, top, row_word)
+    notes = _header_notes(found)
+    if found.names is None:
+        headings = [""] * width
+        least = 0
     else:
-        names = [trimmed(cell) for cell in top[first]]
-        names += [trimmed(cell) for cell in filled[first].cells[width:]]
-        if start > first + 1:
-            descriptions = dict(zip(names, map(trimmed, top[first + 1]), strict=False))
-            notes.append(
-                f"The {start - first - 1} row(s) under the header describe the columns, and were "
-                "skipped."
-            )
-    if above := (start if first is None else first):
-        notes.append(f"{above} row(s) above the table were skipped.")
-    body = _without_footer(filled[start:], len(names), notes)
-    if not body:
+        headings = found.names + [trimmed(cell) for cell in filled[found.first].cells[width:]]
+        least = max((k + 1 for k, name in enumerate(headings) if name), default=0)
+    if found.start == len(filled):
         raise MokkenError("The file has a header but no rows. It needs a row per person.")
-    named = max((k + 1 for k, name in enumerate(names) if name), default=0)
-    if not padded:
-        _require_even(body, named, len(names), row_word)
-    width = len(names)
-    cells = [c if len(c) == width else [*c, *[None] * width][:width] for _, c in body]
-    frame = pd.DataFrame(cells, index=[row.number for row in body], dtype=object)
-    used = [
-        k for k, name in enumerate(names) if (name and first is not None) or _has_content(frame[k])
-    ]
-    return RawTable(
-        frame[used].set_axis([names[k] for k in used], axis=1), row_word, {}, descriptions, notes
-    )
+
+    body = _Body(len(headings), 0 if padded else least)
+    body.add([row for row in rows if row.number >= filled[found.start].number])
+    if rest is not None:
+        for part in rest(width):
+            body.add(part)
+            if len(body.uneven) > _MOST_UNEVEN:
+                break
+    frame = _without_footer(body.frame(), row_word, notes)
+    body.require_even(frame.index[-1], row_word)
+    blank = sum(number < frame.index[-1] for number in body.blank)
+    if padded:
+        blank = frame.index[-1] - frame.index[0] + 1 - len(frame)
+    if blank:
+        notes.append(f"{blank} blank row(s) within the table were skipped.")
+
+    used = len(headings)
+    while used > least and not any(map(trimmed, frame[used - 1].dropna())):
+        used -= 1
+    if found.names is None:
+        headings = [f"V{k + 1}" for k in range(used)]
+    names = unique_names(headings[:used], notes)
+    questions = zip(names, found.questions or (), strict=False)
+    descriptions = {name: text for name, text in questions if text}
+    return RawTable(frame.iloc[:, :used].set_axis(names, axis=1), row_word, {}, descriptions, notes)
 
 
-def _has_content(column: pd.Series) -> bool:
-    return any(map(trimmed, column.dropna()))
-
-
-def _kind(cell: Any) -> str:
-    value = meaning(cell)
-    if is_blank(value):
-        return "blank"
-    if isinstance(value, float) or value in KNOWN:
-        return "score"
-    return "text"
-
-
-def _given_header(header: Any, rows: list[Row], row_word: str) -> int | None:
+def _given_header(header: Any, rows: list[Row], top: list[list[str]], row_word: str) -> Header:
     if header is False:
-        return None
-    for position, row in enumerate(rows):
-        if header is True or row.number == header:
-            return position
+        return Header(0, 0)
+    for position, names in enumerate(top):
+        if header is True or rows[position].number == header:
+            codes = import_codes_row(top)
+            if codes is not None and codes > position:
+                questions = top[codes - 1] if codes - 1 > position else None
+                return Header(position, codes + 1, names, questions)
+            return Header(position, position + 1, names)
     raise MokkenError(
-        f"header is {header!r}, and no such {row_word} is filled near the top. {_HEADER_REMEDY}."
+        f"header is {header!r}, and no such {row_word} is filled near the top. {REMEDY}."
     )
 
 
-def _find_header(
-    top: list[list[Any]], bottom: list[list[Any]], wordy: bool
-) -> tuple[int | None, int]:
-    """The position of the row of names, if any, and of the first row of data.
-
-    The names are the text that stands above columns of scores.
-    """
-    columns = [
-        Counter(map(_kind, column)) for column in zip(*bottom[len(bottom) // 3 :], strict=True)
-    ]
-    scored = [k for k, kinds in enumerate(columns) if kinds["score"] > kinds["text"]]
-    filled = [k for k, kinds in enumerate(columns) if kinds["score"] or kinds["text"]]
-    kinds = [[_kind(cell) for cell in row] for row in top]
-
-    def mostly(row: int, kind: str, among: list[int]) -> bool:
-        count = sum(kinds[row][k] == kind for k in among)
-        if kind == "text":  # half is enough, since some names may be numbers or blank
-            return 2 * count >= len(among)
-        return 2 * count > len(among)
-
-    for row in range(2, min(len(top), 10)):  # Qualtrics: names, questions, then import codes
-        if any(trimmed(cell).startswith('{"ImportId"') for cell in top[row]):
-            return row - 2, row + 1
-    wide = next(
-        (
-            r
-            for r in range(len(top))
-            if not mostly(r, "blank", filled) and kinds[r].count("blank") < len(kinds[r]) - 1
-        ),
-        0,
-    )
-    if len(scored) < 2:
-        return wide, wide + 1
-    data = next((r for r in range(len(top)) if mostly(r, "score", scored)), len(top))
-    texts = [r for r in range(data) if mostly(r, "text", scored)]
-    if not texts:
-        numbered = data < len(top) and _is_numbered_header(top[data], top[data + 1 :], scored)
-        return (data, data + 1) if numbered else (None, min(wide, data))
-    last = texts[-1]
-    if last - 1 in texts and not wordy:
-        upper = [trimmed(top[last - 1][k]) for k in filled]
-        if all(upper) and len(set(upper)) == len(upper):  # names, with the questions under them
-            return last - 1, last + 1
-    return last, last + 1
+def _header_notes(header: Header) -> list[str]:
+    notes = []
+    describing = header.start - header.first - header.naming_rows
+    if header.names is None:
+        notes.append("The file has no header, so the columns are named V1, V2, ...")
+    elif header.naming_rows > 1:
+        notes.append("The columns were named from two header rows.")
+    elif describing:
+        notes.append(
+            f"The {describing} row(s) under the header describe the columns, and were skipped."
+        )
+    if header.first:
+        notes.append(f"{header.first} row(s) above the table were skipped.")
+    return notes
 
 
-def _is_numbered_header(first: list[Any], rest: list[list[Any]], scored: list[int]) -> bool:
-    """Whether the first row, although it holds numbers, names the columns."""
-    cells = {k: meaning(first[k]) for k in scored}
-    numbers = {k: v for k, v in cells.items() if isinstance(v, float) and not is_blank(v)}
-    worded = any(_kind(first[k]) == "text" for k in scored)
-    if not worded and (len(numbers) < 3 or any(b <= a for a, b in pairwise(numbers.values()))):
-        return False
-    last = max(numbers, default=0)
-    below = [v for row in rest if isinstance(v := meaning(row[last]), float) and not is_blank(v)]
-    if len(set(numbers.values())) == len(numbers) > 1 and (
-        worded or numbers[last] > max(below, default=0) + 1
-    ):
-        return True
-    raise MokkenError(
-        f"The first row ({listing(map(trimmed, first))}) could hold names or scores. "
-        f"{_HEADER_REMEDY}."
-    )
+def _without_footer(frame: pd.DataFrame, row_word: str, notes: list[str]) -> pd.DataFrame:
+    length = footer_length(frame)
+    if not length:
+        return frame
+    for number, cells in frame.tail(length).iterrows():
+        text = next(filter(None, texts_of(cells)), "")
+        notes.append(
+            f"The row {text!r:.40} under the table ({row_word} {number}) is a summary or a remark, "
+            "and was skipped."
+        )
+    frame = frame.iloc[:-length].copy()
+    for k in frame.select_dtypes("category"):
+        frame[k] = frame[k].cat.remove_unused_categories()
+    return frame
 
 
-def _without_footer(body: list[Row], width: int, notes: list[str]) -> list[Row]:
-    """Drop totals and remarks under the data."""
-    while len(body) > 1:
-        texts = [text for cell in body[-1].cells if (text := trimmed(cell))]
-        remark = width > 2 and len(texts) == 1 and " " in texts[0] and _kind(texts[0]) == "text"
-        if not remark and texts[0].casefold().rstrip(":") not in _SUMMARIES:
-            break
-        notes.append(f"The row {texts[0]!r:.40} under the table was skipped.")
-        body.pop()
-    return body
+class _Body:
+    """The rows under the header, collected part by part."""
+
+    def __init__(self, width: int, least: int) -> None:
+        self.width, self.least = width, least
+        self.parts: list[pd.DataFrame] = []
+        self.blank: list[int] = []
+        self.uneven: list[Row] = []
+
+    def add(self, part: list[Row] | pd.DataFrame) -> None:
+        if isinstance(part, pd.DataFrame):
+            self._add_frame(part)
+            return
+        numbers, grid = [], []
+        for row in part:
+            if not any(map(trimmed, row.cells)):
+                if len(row.cells) > 1:
+                    self.blank.append(row.number)
+                continue
+            if len(row.cells) < self.least or any(map(trimmed, row.cells[self.width :])):
+                self.uneven.append(row)
+            numbers.append(row.number)
+            grid.append([*row.cells, *[""] * (self.width - len(row.cells))][: self.width])
+        if grid:
+            cells = np.array(grid, dtype=object)
+            cells[(cells == "") | pd.isna(cells)] = np.nan
+            frame = pd.DataFrame(cells, index=numbers, dtype=object)
+            self.parts.append(frame.astype("category") if self.parts else frame)
+
+    def _add_frame(self, part: pd.DataFrame) -> None:
+        if part.shape[1] < self.least:
+            self.uneven.append(Row(part.index[0], [""] * part.shape[1]))
+        blank = part.isna().all(axis=1).to_numpy()
+        if blank.any():
+            self.blank += part.index[blank].tolist()
+            part = part[~blank]
+        self.parts.append(part.reindex(columns=range(self.width)))
+
+    def frame(self) -> pd.DataFrame:
+        if len(self.parts) == 1:
+            return self.parts[0]
+        index = pd.Index(np.concatenate([part.index for part in self.parts]))
+        columns = {k: _joined([part[k] for part in self.parts], index) for k in range(self.width)}
+        self.parts.clear()
+        return pd.DataFrame(columns, copy=False)
+
+    def require_even(self, last: int, row_word: str) -> None:
+        for number, cells in self.uneven:
+            if number <= last:
+                raise MokkenError(
+                    f"{row_word.capitalize()} {number} has {len(cells)} cells, and the table has "
+                    f"{self.least or self.width} columns. Complete or correct that row; if the "
+                    "separator is wrong, pass sep."
+                )
 
 
-def _require_even(body: list[Row], least: int, most: int, row_word: str) -> None:
-    for number, cells in body:
-        if len(cells) < least or (len(cells) > most and any(map(trimmed, cells[most:]))):
-            raise MokkenError(
-                f"{row_word.capitalize()} {number} has {len(cells)} cells, and the table has "
-                f"{least} columns. Complete or correct that row; if the separator is wrong, pass "
-                "sep."
-            )
+def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
+    """One column from its pieces: categorical, unless a later piece came as plain text."""
+    if any(piece.dtype == object for piece in pieces[1:]):
+        cells = np.concatenate([piece.to_numpy(dtype=object) for piece in pieces])
+        return pd.Series(cells, index=index, dtype=object)
+    known: dict[str, int] = {}
+    codes = []
+    for piece in pieces:
+        coded = pd.Categorical(piece)
+        renumbered = [known.setdefault(text, len(known)) for text in coded.categories.tolist()]
+        codes.append(np.array([*renumbered, -1], dtype=np.int32)[coded.codes])  # -1 is empty
+    categories = pd.Index(list(known), dtype=object)
+    return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), categories), index=index)

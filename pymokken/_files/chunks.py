@@ -1,0 +1,61 @@
+"""Reading a stretch of regular text with pandas' parser, which is fast but forgives too much."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+_QUOTE, _NEWLINE = ord('"'), ord("\n")
+
+
+def regular_frame(
+    text: str, sep: str, width: int, first_line: int, varied: Collection[int]
+) -> tuple[pd.DataFrame, int] | None:
+    """The cells, indexed by line, and the number of lines; None if a row or a quote is irregular.
+
+    Columns are categorical, except the ``varied`` ones, such as identifiers.
+    """
+    if sep == " " or not sep.isascii() or not text.endswith("\n") or "\x00" in text:
+        return None
+    content = text.encode()
+    octets = np.frombuffer(content, np.uint8)
+    separators = octets == ord(sep)
+    newlines = np.flatnonzero(octets == _NEWLINE)
+    row_ends = np.arange(len(newlines))
+    if '"' in text:
+        is_quote = octets == _QUOTE
+        quotes = np.flatnonzero(is_quote)
+        if len(quotes) % 2:
+            return None
+        # What stands before an opening mark and after a closing one. The text ends in a newline,
+        # which serves for position -1 too.
+        outside = np.concatenate([octets[quotes[::2] - 1], octets[quotes[1::2] + 1]])
+        if not np.isin(outside, (ord(sep), _NEWLINE, _QUOTE)).all():
+            return None
+        quoted = np.logical_xor.accumulate(is_quote)
+        separators &= ~quoted
+        row_ends = row_ends[~quoted[newlines]]
+    # pandas refuses a row longer than the first, so with the right total none can be shorter.
+    if np.count_nonzero(separators) != len(row_ends) * (width - 1):
+        return None
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(content),
+            sep=sep,
+            header=None,
+            dtype={k: object if k in varied else "category" for k in range(width)},
+            keep_default_na=False,
+            na_values=[""],
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except (pd.errors.ParserError, pd.errors.EmptyDataError):
+        return None
+    if frame.shape != (len(row_ends), width):
+        return None
+    frame.index = pd.Index(first_line + np.concatenate([[0], row_ends[:-1] + 1]))
+    return frame, len(newlines)
