@@ -148,10 +148,10 @@ def test_wide_and_negative_scales(read):
 
 
 def test_words_are_never_ordered_alphabetically(read):
-    dutch = ["nooit", "zelden", "soms", "vaak", "altijd"]
+    swedish = ["aldrig", "sällan", "ibland", "ofta", "alltid"]
     with pytest.raises(mk.MokkenError, match="cannot be scored.*order"):
-        read(written(in_words(dutch)))
-    assert_clean(read(written(in_words(dutch)), order=dutch))
+        read(written(in_words(swedish)))
+    assert_clean(read(written(in_words(swedish)), order=swedish))
     with pytest.raises(mk.MokkenError, match='line 4 holds "Don\'t know".*missing_codes'):
         read(written(in_words(AGREEMENT), na_rep="Don't know"))
     assert_clean(
@@ -169,8 +169,8 @@ def test_choosing_items(read, items):
 
 def test_doubtful_columns(read):
     content = written(X.assign(smoker=X.index % 2, arm=["x", "y", "z"] * 10))
-    with pytest.raises(mk.MokkenError, match="unclear whether 'smoker'.*--exclude"):
-        read(content)
+    assert_clean(found := read(content))
+    assert list(found.attrs["set_aside"]) == ["smoker", "arm"]
     assert_clean(read(content, items="q*"))
     assert read(content, exclude="smoker", keep="arm").arm.tolist()[:3] == ["x", "y", "z"]
 

@@ -36,9 +36,9 @@ def refuse_unscored(table: RawTable, scales: Sequence[Scale], in_plan: bool) -> 
             column, answer = min(unscored, key=lambda cell: cell[1] in KNOWN)
             answers = dict.fromkeys(c.as_shown(a) for c, a in unscored)
             raise MokkenError(
-                f"{_place(table, column, answer)}, which cannot be scored: the order of the answers "
-                f"in {block} is not known. They are {listing(answers, 12)}. List any that mean no "
-                f"answer in missing_codes, and {_order(scales, in_plan)}."
+                f"{_place(table, column, answer)}, which cannot be scored: the order of the "
+                f"answers in {block} is not known. They are {listing(answers, 12)}. List any that "
+                f"mean no answer in missing_codes, and {_order(scales, in_plan)}."
             )
 
 
