@@ -1,9 +1,10 @@
 """Sizes that R cannot reach: ``tox -e scale``. It rewrites its tables in docs/speed.md.
 
 The floor for this work is one covariance matrix, so times are set against numpy.cov in the same
-run. Name "floor", "growth" or "peer" to run one part.
+run. Name "floor", "growth", "reading" or "peer" to run one part.
 """
 
+import subprocess
 import sys
 import tempfile
 import time
@@ -12,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import pymokken as mk
 
@@ -106,6 +108,49 @@ def growth():
     return "\n".join(lines), missed
 
 
+# The high-water mark of Linux starts afresh with a new program, which ru_maxrss does not.
+READ = """
+import re, sys, time, warnings, pandas, pymokken
+warnings.simplefilter("ignore")
+for read in (pymokken.read_scores, pandas.read_csv):
+    start = time.perf_counter()
+    read(sys.argv[1])
+    seconds = time.perf_counter() - start
+    print(seconds, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+WORDS = ("Never", "Rarely", "Sometimes", "Often", "Always")
+POOL = 10_000  # different rows of answers
+
+
+def reading(people=MILLION[0]):
+    """Files of 50 items and an id, each read in a process of its own."""
+    X = benchmark_data(POOL, 50)
+    kinds = {
+        "numbers": X,
+        "numbers, 5% missing": X.astype("Int64").mask(
+            np.random.default_rng(0).random(X.shape) < 0.05
+        ),
+        "words": pd.DataFrame(np.array(WORDS)[X - X.min().min()], columns=X.columns),
+    }
+    lines = ["| Answers | Seconds | Times `pandas.read_csv` | Peak MB |", "|---|--:|--:|--:|"]
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "scores.csv"
+        for kind, answers in kinds.items():
+            names, *rows = answers.to_csv(index=False).splitlines()
+            with path.open("w") as file:
+                file.write(f"id,{names}\n")
+                file.writelines(f"{k + 1},{rows[k % POOL]}\n" for k in range(people))
+            printed = subprocess.check_output([sys.executable, "-c", READ, path], text=True)
+            seconds, kibibytes, floor, _ = map(float, printed.split())
+            megabytes, title = kibibytes * 1024 / 1e6, kind
+            if seconds > 3 * floor or megabytes > 1000:
+                missed += 1
+                title += " MISSED"
+            lines.append(f"| {title} | {seconds:.1f} | {seconds / floor:.1f} | {megabytes:.0f} |")
+    return "\n".join(lines), missed
+
+
 def peer():
     try:
         from fast_mlsirm import mokken_analysis
@@ -129,7 +174,7 @@ def peer():
     return "\n".join(lines), missed
 
 
-PARTS = {"floor": against_the_floor, "growth": growth, "peer": peer}
+PARTS = {"floor": against_the_floor, "growth": growth, "reading": reading, "peer": peer}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mk.MokkenWarning)

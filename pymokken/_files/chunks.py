@@ -41,9 +41,11 @@ def regular_frame(
     # pandas refuses a row longer than the first, so with the right total none can be shorter.
     if np.count_nonzero(separators) != len(row_ends) * (width - 1):
         return None
+    # Under a row of words, no column is taken for numbers, so 007 stays as typed.
+    words = (sep.join(["x"] * width) + "\n").encode()
     try:
         frame = pd.read_csv(
-            io.BytesIO(content),
+            io.BytesIO(words + content),
             sep=sep,
             header=None,
             dtype={k: object if k in varied else "category" for k in range(width)},
@@ -52,7 +54,7 @@ def regular_frame(
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
-        )
+        ).iloc[1:]
     except (pd.errors.ParserError, pd.errors.EmptyDataError):
         return None
     if frame.shape != (len(row_ends), width):

@@ -206,7 +206,10 @@ def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
     codes = []
     for piece in pieces:
         coded = pd.Categorical(piece)
-        renumbered = [known.setdefault(text, len(known)) for text in coded.categories.tolist()]
+        used = np.zeros(len(coded.categories) + 1, dtype=bool)
+        used[coded.codes] = True
+        texts = zip(coded.categories.tolist(), used, strict=False)
+        renumbered = [known.setdefault(text, len(known)) if use else -1 for text, use in texts]
         codes.append(np.array([*renumbered, -1], dtype=np.int32)[coded.codes])  # -1 is empty
     categories = pd.Index(list(known), dtype=object)
     return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), categories), index=index)

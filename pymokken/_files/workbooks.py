@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import warnings
 import zipfile
+from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +15,25 @@ from .._extras import extra
 from .._input.limits import require_memory
 from .answer_words import KNOWN
 from .cells import is_blank, meaning
-from .layout import Row, lay_out
-from .raw import RawTable
+from .layout import lay_out
+from .raw import RawTable, Row
+from .sheet_marks import hidden_notes, sheet_notes
 
 _XLS_DATE, _XLS_ERROR = 3, 5  # xlrd's types of cell
 
 
 def read_workbook(
-    path: Path, zipped: bool, sheet: str | int | None, header: int | bool | None
+    path: Path,
+    zipped: bool,
+    sheet: str | int | None,
+    header: int | bool | None,
+    stated: Collection[Any] = (),
 ) -> RawTable:
-    sheets = _xlsx_sheets(path) if zipped else _xls_sheets(path)
+    sheets, hidden = (_xlsx_sheets(path), {}) if zipped else _xls_sheets(path)
     names = list(sheets)
     if sheet is None:
         scored = [name for name in names if _holds_scores(sheets[name])]
+        scored = [name for name in scored if not _is_codebook(name, sheets)] or scored
         if len(scored) > 1:
             raise MokkenError(
                 f"{path.name} has several sheets with data: {listing(scored)}. Name one as sheet."
@@ -42,17 +50,37 @@ def read_workbook(
     require_memory(
         32 * len(rows) * width, f"A sheet of {len(rows):,} x {width:,} cells", "Delete stray cells"
     )
-    table = lay_out(rows, header, "row", padded=True)
+    notes = sheet_notes(path, name) if zipped else hidden[name]
+    table = lay_out(rows, header, "row", padded=True, stated=stated)
+    table.notes += notes
     if len(names) > 1:
         table.notes.insert(0, f"The sheet {name!r} was read.")
     return table
 
 
+def _is_codebook(name: str, sheets: dict[str, list[Row]]) -> bool:
+    """Whether the sheet has a row, and no column, for most columns of another sheet."""
+    rows = sheets[name]
+    down = {cell for row in rows[1:] for cell in row.cells[:2] if isinstance(cell, str)}
+    down -= set(rows[0].cells)
+    for other, theirs in sheets.items():
+        for row in theirs[:3]:
+            names = [cell for cell in row.cells if isinstance(cell, str)]
+            listed = len(down.intersection(names))
+            if other != name and listed > 2 and 2 * listed > max(len(names), len(down) / 2):
+                return True
+    return False
+
+
 def _holds_scores(rows: list[Row]) -> bool:
+    # Answers in any language recur, also in other columns.
+    places = {(k, c) for row in rows[:50] for k, c in enumerate(row.cells) if isinstance(c, str)}
+    shared = {cell for cell, count in Counter(c for _, c in places).items() if count > 1}
+
     def scores(row: Row) -> int:
         return sum(
-            not is_blank(v) and (isinstance(v, float) or v in KNOWN)
-            for v in map(meaning, row.cells)
+            not is_blank(v) and (isinstance(v, float) or v in KNOWN or cell in shared)
+            for cell, v in zip(row.cells, map(meaning, row.cells), strict=True)
         )
 
     return sum(scores(row) >= 2 for row in rows[:50]) >= 2
@@ -79,18 +107,23 @@ def _xlsx_sheets(path: Path) -> dict[str, list[Row]]:
         return sheets
 
 
-def _xls_sheets(path: Path) -> dict[str, list[Row]]:
-    book = extra("xlrd", "Reading an old Excel workbook").open_workbook(
-        str(path), logfile=io.StringIO()
-    )
+def _xls_sheets(path: Path) -> tuple[dict[str, list[Row]], dict[str, list[str]]]:
+    """Each sheet's rows, and the notes on what it hides."""
+    xlrd = extra("xlrd", "Reading an old Excel workbook")
+    book = xlrd.open_workbook(str(path), logfile=io.StringIO(), formatting_info=True)
 
     def value(cell: Any) -> Any:  # xlrd gives an error's code, or a date's, as a plain number
-        return {_XLS_DATE: "1900-01-01", _XLS_ERROR: "#N/A"}.get(cell.ctype, cell.value)
+        if cell.ctype == _XLS_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return "#N/A" if cell.ctype == _XLS_ERROR else cell.value
 
-    return {
-        s.name: _filled([value(cell) for cell in row] for row in s.get_rows())
-        for s in book.sheets()
-    }
+    sheets, notes = {}, {}
+    for sheet in book.sheets():
+        sheets[sheet.name] = _filled([value(cell) for cell in row] for row in sheet.get_rows())
+        rows = sum(info.hidden for info in sheet.rowinfo_map.values())
+        columns = sum(info.hidden for info in sheet.colinfo_map.values())
+        notes[sheet.name] = hidden_notes(rows, columns, bool(sheet.visibility))
+    return sheets, notes
 
 
 def _filled(rows: Any) -> list[Row]:
