@@ -1,4 +1,4 @@
-"""An export's items are found and scored per block, and an error's advice gives the right scores."""
+"""An export is read per block, and following the advice of an error gives the right scores."""
 
 import ast
 import re

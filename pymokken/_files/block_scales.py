@@ -51,7 +51,7 @@ class Scale:
 
 
 def pooled_answers(columns: Sequence[Column]) -> set[Answer]:
-    return {answer for c in columns for answer in (*c.numbers, *c.words)}
+    return {answer for c in columns for answer in c.given}
 
 
 def stated_answers(order: Any, argument: str = "order") -> dict[Any, int]:
@@ -153,14 +153,14 @@ def _of_numbers(columns: Sequence[Column]) -> Scale:
 def _of_words(columns: Sequence[Column]) -> Scale:
     counts: Counter[Answer] = Counter()
     for column in columns:
-        counts.update({a: column.counts[a] for a in (*column.words, *column.numbers)})
+        counts.update({a: column.counts[a] for a in column.given})
     levels = [v for v in columns[0].levels if not answer_words.is_non_answer(v) and not is_blank(v)]
     # Levels in alphabetical order were probably never ordered by anyone.
     if levels != sorted(map(str, levels)) and counts.keys() <= set(levels):
         return Scale(columns, dict(zip(levels, _places(levels), strict=True)), fixed=True)
     if len(counts) > 1 and counts.keys() <= _LETTERS:
         return Scale(columns, {}, problem="key")
-    slips = {
+    slips: set[Answer] = {
         a
         for a, n in counts.items()
         if (isinstance(a, float) and is_typical_code(a))
@@ -176,7 +176,7 @@ def _of_words(columns: Sequence[Column]) -> Scale:
     if family is None:
         problem = "key" if len(words) > 1 and set(words) <= _LETTERS else "order"
         return Scale(columns, {}, doubts=doubts, problem=problem)
-    scores: dict[Answer, int] = {**answer_words.scoring(family, words)}
+    scores: dict[Answer, int] = dict(answer_words.scoring(family, words).items())
     scale = Scale(columns, scores, doubts=doubts)
     ranks = {answer_words.FAMILIES[family][word] for word in words}
     if family in answer_words.SYMMETRIC:

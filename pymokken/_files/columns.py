@@ -21,6 +21,7 @@ from .cells import anchor_in, is_blank, label_in, meaning, trimmed, wording
 from .raw import RawTable
 
 Answer: TypeAlias = float | str
+ANSWER_CODE = re.compile(r"AO?(\d{1,3})")  # LimeSurvey numbers the answers A1 or AO01, ...
 _SAMPLE = 2000  # rows; enough to judge what a column is
 
 
@@ -84,6 +85,8 @@ class Column:
             if isinstance(answer, str) and answer in labels:
                 shown[k] = labels[answer]
                 answers[k] = meaning(shown[k])
+            elif (code := ANSWER_CODE.fullmatch(shown[k])) and answer not in listed:
+                answers[k] = float(code[1])
             elif isinstance(answer, str) and anchor and answer not in listed:
                 words = wording(anchor[1])
                 if has_numbers or words in KNOWN or is_non_answer(words):
@@ -129,6 +132,10 @@ class Column:
     @cached_property
     def words(self) -> list[str]:
         return [a for a in self.counts if isinstance(a, str) and a not in self.non_answers]
+
+    @property
+    def given(self) -> list[Answer]:
+        return [*self.numbers, *self.words]
 
     @cached_property
     def in_words(self) -> bool:

@@ -8,12 +8,15 @@ from typing import Any
 from .block_scales import Scale, found_scale, keyed_scale
 from .blocks import FoundBlock, Survey
 from .columns import Answer, Column, sample_rows
+from .export_runs import runs_in_export
 from .grouping import Run, runs_among, stem
 from .key_row import without_key_row
 from .long_format import long_layout
 from .raw import RawTable
-from .screening import IDENTIFIER, MANY, is_checkbox, plainly_no_item
+from .screening import IDENTIFIER, MANY, PLATFORM_REASONS, is_checkbox, plainly_no_item
 from .totals import totals_among
+
+_FEWEST_RECORDS = 3  # columns such as identifiers and dates, by which a platform's export is known
 
 
 def find_blocks(table: RawTable, ignore: Collection[str] = ()) -> Survey:
@@ -45,12 +48,28 @@ def choose_items(
             aside[name] = reason
         else:
             columns.append(column)
+    from_platform = len(aside) >= _FEWEST_RECORDS and bool(PLATFORM_REASONS & set(aside.values()))
+    from_platform = from_platform or "Timestamp" in aside  # the only one that Google Forms adds
+    aside |= _lists_to_tick(table, columns)
     for find in (_checkboxes, totals_among, _wide_ones):
-        aside |= find(columns)
-        columns = [column for column in columns if column.name not in aside]
-    runs, others = runs_among(columns)
+        aside |= find([column for column in columns if column.name not in aside])
+    columns = [column for column in columns if column.name not in aside]
+    runs, others = runs_in_export(columns) if from_platform else ([], {})
+    if not runs:
+        runs, others = runs_among(columns)
     aside |= others
     return runs, {name: aside[name] for name in names if name in aside}
+
+
+def _lists_to_tick(table: RawTable, columns: Run) -> dict[str, str]:
+    """Yes/no columns are checkboxes if the question says so, or ends in a box for "other"."""
+    lists = {stem(name) for name in table.frame.columns if name.casefold().endswith("[other]")}
+    aside = {}
+    for column in columns:
+        question = f"{column.name} {table.descriptions.get(column.name, '')}".casefold()
+        if len(column.counts) <= 2 and (stem(column.name) in lists or "all that apply" in question):
+            aside[column.name] = "a checkbox"
+    return aside if len(aside) < len(columns) else {}
 
 
 def _checkboxes(columns: Run) -> dict[str, str]:
@@ -73,7 +92,7 @@ def _wide_ones(columns: Run) -> dict[str, str]:
 def _described(scale: Scale) -> FoundBlock:
     shown: dict[Answer, Any] = {}
     doubtful: dict[Any, dict[str, int]] = {}
-    labels = {}
+    labels: dict[int, str] = {}
     for column in scale.columns:
         for answer, count in column.counts.items():
             if (column.name, answer) in scale.doubts:

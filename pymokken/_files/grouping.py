@@ -35,21 +35,26 @@ def stem(name: str) -> str:
 
 def runs_of_named(columns: Sequence[Column]) -> list[Run]:
     """The blocks among columns that are all items."""
-    parts = [part for series in _series(columns) for part in _split(series)]
-    return _joined(parts, lambda a, b: _same_scale(a, b) and _same_people(a, b))
+    parts = [part for series in series_of(columns) for part in _split(series)]
+    return joined_runs(parts, lambda a, b: same_scale(a, b) and _same_people(a, b))
 
 
 def runs_among(columns: Sequence[Column]) -> tuple[list[Run], dict[str, str]]:
     """The blocks, and the reason for each column that belongs to none."""
     aside: dict[str, str] = {}
-    series = _series(columns)
-    named = [run for run in series if _is_questionnaire(run)]
+    series = series_of(columns)
+    named = [run for run in series if is_questionnaire(run)]
     loose = [c for run in series if run not in named for c in run]
     if named:
         aside = _strangers(columns, named, loose)
     elif len(columns) >= _SERIES:
         aside = _odd_ones(columns)
-    runs = runs_of_named([c for c in columns if c.name not in aside])
+    return without_text([c for c in columns if c.name not in aside], aside)
+
+
+def without_text(columns: Run, aside: dict[str, str]) -> tuple[list[Run], dict[str, str]]:
+    """The blocks. Unknown words make an item only if a neighbour uses them too."""
+    runs = runs_of_named(columns)
     for run in runs:
         unknown = all(c.in_words and not c.levels and c.share(KNOWN) < 0.5 for c in run)
         if unknown and (len(run) == 1 or len(_words(run)) == 1):
@@ -57,7 +62,7 @@ def runs_among(columns: Sequence[Column]) -> tuple[list[Run], dict[str, str]]:
     return [run for run in runs if run[0].name not in aside], aside
 
 
-def _joined(runs: Sequence[Run], belong: Callable[[Run, Run], bool]) -> list[Run]:
+def joined_runs(runs: Sequence[Run], belong: Callable[[Run, Run], bool]) -> list[Run]:
     joined: list[Run] = []
     for run in runs:
         if joined and belong(joined[-1], run):
@@ -67,34 +72,34 @@ def _joined(runs: Sequence[Run], belong: Callable[[Run, Run], bool]) -> list[Run
     return joined
 
 
-def _series(columns: Sequence[Column]) -> list[Run]:
+def series_of(columns: Sequence[Column]) -> list[Run]:
     """Neighbours that are named alike, and all in words or all in numbers."""
     return [list(run) for _, run in groupby(columns, lambda c: (stem(c.name), c.in_words))]
 
 
-def _by_scale(series: Run) -> list[Run]:
+def by_scale(series: Run) -> list[Run]:
     if series[0].in_words:
-        return _joined([[c] for c in series], _same_words)
+        return joined_runs([[c] for c in series], _same_words)
     scales = answer_scales(number_counts(series))
     return [list(run) for _, run in groupby(series, lambda c: scales[c.name])]
 
 
 def _split(series: Run) -> list[Run]:
     """Numbering may run on through several questionnaires. One odd item makes no new one."""
-    parts = _by_scale(series)
+    parts = by_scale(series)
     if series[0].in_words:
         return parts
-    return _joined(parts, lambda a, b: min(len(a), len(b)) < _SERIES or _range(a) == _range(b))
+    return joined_runs(parts, lambda a, b: min(len(a), len(b)) < _SERIES or _range(a) == _range(b))
 
 
-def _is_questionnaire(series: Run) -> bool:
+def is_questionnaire(series: Run) -> bool:
     if len(series) < _SERIES:
         return False
     if series[0].in_words:
-        sizes = [len(part) for part in _by_scale(series)]
+        sizes = [len(part) for part in by_scale(series)]
     else:
         sizes = list(Counter(answer_scales(number_counts(series)).values()).values())
-    return max(sizes) >= _SERIES or max(sizes) > len(series) / 2
+    return max(sizes) >= _SERIES or (max(sizes) > len(series) / 2 and series[0].name[-1].isdigit())
 
 
 def _range(run: Run) -> tuple[int, int]:
@@ -105,7 +110,7 @@ def _words(run: Run) -> Counter[str]:
     return sum((Counter({w: c.counts[w] for w in c.words}) for c in run), Counter())
 
 
-def _same_scale(first: Run, second: Run) -> bool:
+def same_scale(first: Run, second: Run) -> bool:
     if first[0].in_words != second[0].in_words:
         return False
     if first[0].in_words:
@@ -148,12 +153,12 @@ def _same_people(first: Run, second: Run) -> bool:
     return bool((_asked(first) != _asked(second)).mean() < _OTHER_PEOPLE)
 
 
-def _is_follow_up(run: Run, others: Run) -> bool:
+def is_follow_up(run: Run, others: Run) -> bool:
     usual = np.median([column.answered.mean() for column in others])
     return bool(_asked(run).mean() < (1 - _OTHER_PEOPLE) * usual)
 
 
-def _continues(first: Column, second: Column) -> bool:
+def continues(first: Column, second: Column) -> bool:
     """Whether the second name ends in the number after the first's."""
     ends = [re.search(r"\d{1,4}$", column.name) for column in (first, second)]
     return bool(ends[0] and ends[1] and int(ends[0][0]) + 1 == int(ends[1][0]))
@@ -169,25 +174,25 @@ def _strangers(columns: Sequence[Column], named: list[Run], loose: Run) -> dict[
     def adjoin(first: Run, second: Run) -> bool:
         near = place[first[-1]] + 1 == place[second[0]]
         alike = (first[-1].answered != second[0].answered).mean() < 2 * _OTHER_PEOPLE
-        return near and alike and _same_scale(first, second)
+        return near and alike and same_scale(first, second)
 
-    for run in _joined(_series_by_scale(loose), adjoin):
+    for run in joined_runs(_series_by_scale(loose), adjoin):
         stems = {stem(column.name) for column in run}
         wide = any(len(column.counts) > MANY for column in run)
-        kin = [q for q in named if stem(q[0].name) in stems and _same_scale(q, run)]
+        kin = [q for q in named if stem(q[0].name) in stems and same_scale(q, run)]
         beside = [q for q in named if adjoin(q, run) or adjoin(run, q)]
         if len(run) >= _SERIES and not wide and _is_own_block(run):
             continue
-        if kin or (beside and any(_continues(q[-1], run[0]) for q in beside)):
+        if kin or (beside and any(continues(q[-1], run[0]) for q in beside)):
             continue
-        if _is_follow_up(run, items):
+        if is_follow_up(run, items):
             doubted |= {c.name: "a follow-up question, which only some answered" for c in run}
         elif len(run) == 2 and len(stems) == 1 and not wide and _is_short_form(run, beside):
             continue
         elif beside:
             unrelated += run
         else:
-            doubted |= {c.name: _lone(c) for c in run}
+            doubted |= {c.name: lone_reason(c) for c in run}
     # A file of nothing but items may name some of them freely. An export names them alike.
     if len(named) > 1 or any(not reason.startswith("a follow") for reason in doubted.values()):
         doubted |= {c.name: "named unlike the items beside it" for c in unrelated}
@@ -195,7 +200,7 @@ def _strangers(columns: Sequence[Column], named: list[Run], loose: Run) -> dict[
 
 
 def _series_by_scale(columns: Run) -> list[Run]:
-    return [part for series in _series(columns) for part in _by_scale(series)]
+    return [part for series in series_of(columns) for part in by_scale(series)]
 
 
 def _is_own_block(run: Run) -> bool:
@@ -208,12 +213,12 @@ def _is_short_form(pair: Run, beside: list[Run]) -> bool:
     return bool(beside) or (len(stem(pair[0].name)) > 1 and pair[0].name[-1].isdigit())
 
 
-def _lone(column: Column) -> str:
+def lone_reason(column: Column, otherwise: str = "its neighbours have other answers") -> str:
     if column.in_words and column.share(KNOWN) < 0.5:
         return "text"
     if len(column.counts) > MANY:
         return "too many different values"
-    return "its neighbours have other answers"
+    return otherwise
 
 
 def _odd_ones(columns: Sequence[Column]) -> dict[str, str]:
@@ -235,7 +240,7 @@ def _odd_ones(columns: Sequence[Column]) -> dict[str, str]:
             if stems[stem(column.name)] > 1:
                 continue
             if len(run) < _SERIES and (narrow or beyond or column.in_words != mostly_words):
-                aside[column.name] = _lone(column)
-            elif _is_follow_up([column], run if len(run) >= _SERIES else list(columns)):
+                aside[column.name] = lone_reason(column)
+            elif is_follow_up([column], run if len(run) >= _SERIES else list(columns)):
                 aside[column.name] = "a follow-up question, which only some answered"
     return aside

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import re
-import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError, warn
@@ -30,10 +27,10 @@ from .grouping import runs_of_named
 from .kept import as_typed
 from .key_row import without_key_row
 from .long_format import long_format_advice, long_layout
+from .plan import is_plan, load_plan, refuse_beside_plan
+from .planned import read_planned, with_items_reversed
 from .scoring import scored_frame
-
-_MANY_ROWS = 100_000  # from here on, a faster checksum is worth having
-SOURCE = "pymokken.source"  # the entry of attrs that says how a frame was read
+from .source import SOURCE, stamp
 
 ColumnChoice: TypeAlias = str | int | re.Pattern[str] | Iterable[str | int | re.Pattern[str]]
 Answers: TypeAlias = str | float | Iterable[str | float]
@@ -104,6 +101,10 @@ def read_scores(
     """
     if not isinstance(path, str | os.PathLike):
         raise MokkenError(f"path is a {type(path).__name__}. Pass the name of a file.")
+    given = {"items": items, "exclude": exclude, "missing_codes": missing_codes, "order": order}
+    given |= {"sheet": sheet, "header": header, "encoding": encoding, "sep": sep}
+    if is_plan(path):
+        return _as_planned(path, keep, given)
     stated = stated_answers(order)
     by_columns = isinstance(missing_codes, Mapping)
     groups = missing_codes.values() if isinstance(missing_codes, Mapping) else [missing_codes]
@@ -149,39 +150,29 @@ def read_scores(
     notes += frame.attrs["notes"]
     if notes:
         warn(f"{Path(path).name}: " + " ".join(notes))
-    given = {
-        "items": items,
-        "exclude": exclude,
-        "keep": keep,
-        "missing_codes": missing_codes,
-        "order": order,
-    }
-    given |= {"sheet": sheet, "header": header, "encoding": encoding, "sep": sep}
     frame.attrs = frame.attrs | {
         "set_aside": aside,
         "notes": notes,
         SOURCE: {
             "path": os.fspath(path),
             "stamp": stamp(frame),
-            **{k: _literal(v) for k, v in given.items() if v is not None},
+            **{k: _literal(v) for k, v in (given | {"keep": keep}).items() if v is not None},
         },
     }
     return frame
 
 
-def stamp(frame: pd.DataFrame) -> str:
-    """A checksum. pandas hands ``attrs`` on to derived frames, which are no longer the file."""
-    digest = hashlib.sha256()
-    if len(frame) < _MANY_ROWS:
-        digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
-    else:
-        for _, column in frame.items():
-            values = column.to_numpy()
-            if values.dtype.kind not in "if":
-                values = pd.util.hash_pandas_object(column, index=False).to_numpy()
-            digest.update(zlib.crc32(np.ascontiguousarray(values).data).to_bytes(4, "big"))
-    digest.update(repr(list(frame.columns)).encode())
-    return digest.hexdigest()[:16]
+def _as_planned(
+    path: str | os.PathLike[str], keep: Any, options: Mapping[str, Any]
+) -> pd.DataFrame:
+    refuse_beside_plan(options)
+    kept = [] if keep is None else arg.as_list(keep)
+    frame = with_items_reversed(read_planned(load_plan(path), kept))
+    if kept:
+        frame.attrs[SOURCE]["keep"] = kept
+    if frame.attrs["notes"]:
+        warn(f"{Path(path).name}: " + " ".join(frame.attrs["notes"]))
+    return frame
 
 
 def _with_scales(

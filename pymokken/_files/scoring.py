@@ -11,7 +11,7 @@ from .._errors import MokkenError, listing
 from .block_scales import Scale, found_scale, keyed_scale, stated_answers, stated_scale
 from .blocks import Block
 from .cells import meaning, trimmed
-from .columns import Column, stated_answer
+from .columns import ANSWER_CODE, Column, stated_answer
 from .kept import as_typed
 from .key_row import without_key_row
 from .raw import RawTable
@@ -75,7 +75,11 @@ def scored_frame(table: RawTable, scales: Sequence[Scale], in_plan: bool) -> pd.
             str(column.labels.get(answer, shown)): score
             for answer, shown in zip(column.answers, column.shown, strict=True)
             if (score := own.get(answer)) is not None
-            and (answer in column.labels or meaning(trimmed(score)) != answer)
+            and (
+                answer in column.labels
+                or meaning(trimmed(score)) != answer
+                or ANSWER_CODE.fullmatch(shown)
+            )
         }
         if named:
             scoring[column.name] = dict(sorted(named.items(), key=lambda entry: entry[1]))

@@ -25,6 +25,7 @@ _BACKGROUND = re.compile(
     re.I,
 )
 _TIMING = re.compile(r".*(first click|last click|page submit|click count)|.*_DO(_.*)?", re.I)
+PLATFORM_REASONS = {"a date or time", "a form's status", "timing or display order"}
 _STATUS_WORDS = {"incomplete", "unverified", "complete"}
 _TICKS = {"checked", "unchecked", "not selected", "selected", "quoted", "not quoted"}
 
