@@ -87,3 +87,14 @@ def test_a_long_file_is_read_in_chunks(tmp_path, monkeypatch):
         table(tmp_path, text.replace("02500,NA,", "02500,"))
     with pytest.raises(mk.MokkenError, match="line 5002 has a quotation mark"):
         table(tmp_path, text.replace("02500,NA,", '02500,"N"A,'))
+
+
+def test_a_long_file_of_digits(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "_SAMPLE_CHARACTERS", 500)
+    rows = [[f"{k:05}", "123 "[k % 4].strip(), str(k % 5), str(k % 11)] for k in range(3000)]
+    text = pd.DataFrame(rows, columns=X.columns).to_csv(index=False, lineterminator="\n")
+    frame = table(tmp_path, text).frame
+    assert frame.astype(object).fillna("").to_numpy().tolist() == rows
+    assert frame.index.tolist() == list(range(2, 3002))
+    with pytest.raises(mk.MokkenError, match="Line 2502 has 3 cells"):
+        table(tmp_path, text.replace("02500,1,", "02500,").replace("02600,", "02600,1,"))

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
+_CHARACTERS = pd.CategoricalDtype(pd.Index([chr(code) for code in range(126)], dtype=object))
+_FEW_COLUMNS = 4
 
 
 def regular_frame(
@@ -41,6 +43,12 @@ def regular_frame(
     # pandas refuses a row longer than the first, so with the right total none can be shorter.
     if np.count_nonzero(separators) != len(row_ends) * (width - 1):
         return None
+    if '"' not in text and text.isascii():
+        ends = np.flatnonzero(separators | (octets == _NEWLINE)).reshape(-1, width)
+        if not np.array_equal(ends[:, -1], newlines):
+            return None
+        if (frame := _of_single_characters(text, octets, ends, varied)) is not None:
+            return frame.set_axis(pd.Index(first_line + row_ends)), len(newlines)
     # Under a row of words, no column is taken for numbers, so 007 stays as typed.
     words = (sep.join(["x"] * width) + "\n").encode()
     try:
@@ -61,3 +69,27 @@ def regular_frame(
         return None
     frame.index = pd.Index(first_line + np.concatenate([[0], row_ends[:-1] + 1]))
     return frame, len(newlines)
+
+
+def _of_single_characters(
+    text: str, octets: np.ndarray, ends: np.ndarray, varied: Collection[int]
+) -> pd.DataFrame | None:
+    """The cells that end at ``ends``, if all but a few columns hold one character or none.
+
+    Such a cell's byte is its code among the categories, so nothing has to be parsed.
+    """
+    lengths = np.diff(ends.ravel(), prepend=-1).reshape(ends.shape) - 1
+    codes = octets[ends - 1].view(np.int8)
+    codes[(lengths == 0) | (codes == ord(" "))] = -1
+    is_long = (lengths.max(axis=0) > 1) | (codes.max(axis=0) >= len(_CHARACTERS.categories))
+    if is_long.sum() > _FEW_COLUMNS:
+        return None
+    columns = {}
+    for k in range(ends.shape[1]):
+        if is_long[k]:
+            spans = zip((ends[:, k] - lengths[:, k]).tolist(), ends[:, k].tolist(), strict=True)
+            cells = [text[start:end].lstrip(" ") or np.nan for start, end in spans]
+            columns[k] = pd.Series(cells, dtype=object if k in varied else "category")
+        else:
+            columns[k] = pd.Series(pd.Categorical.from_codes(codes[:, k].copy(), dtype=_CHARACTERS))
+    return pd.DataFrame(columns, copy=False)
