@@ -8,6 +8,7 @@ from ._errors import MokkenError as MokkenError
 from ._errors import MokkenWarning as MokkenWarning
 from ._errors import RCompatibilityWarning as RCompatibilityWarning
 from ._errors import UnusedCategoryWarning as UnusedCategoryWarning
+from ._files.drafting import draft_plan as draft_plan
 from ._files.scores import read_scores as read_scores
 from ._rbridge.crosscheck import CrosscheckResult as CrosscheckResult
 from ._rbridge.crosscheck import assert_matches_r as assert_matches_r

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import MokkenError, collected, listing, quiet
+from .._errors import MokkenError, collected, listing
 from .._files.columns import named_columns
-from .._files.scores import SOURCE, read_scores, stamp
+from .._files.source import SOURCE, source_file, stamp
 from .._input import arguments as arg
 from .._input.scores import check_missing_rule
 from .._input.table import labelled_frame
@@ -26,14 +26,17 @@ from .._input.types import (
 from .._result import Named
 from .._stats.selection import bound_labels, lower_bounds
 from . import code, describing, preparing
+from .loading import taking_paths
 from .r_snippet import r_snippet
 from .result import Analysis, DataSummary
-from .run import run
+from .run import run, share_few_rows
 from .settings import Settings
+from .study import Study
 
 SWEEP = tuple(k / 20 for k in range(12))
 
 
+@taking_paths
 def analyze(
     X: TableLike | str | os.PathLike[str],
     lowerbound: float = 0.3,
@@ -68,7 +71,8 @@ def analyze(
     Parameters
     ----------
     X : table or path
-        The item scores, or a file for `read_scores` to read with its defaults.
+        The item scores, a file for `read_scores` to read with its defaults, or a plan (.toml).
+        Arguments that you give beat the plan's.
     lowerbound : float
         The least Hi of the scales that are checked.
     scales : mapping, optional
@@ -115,7 +119,7 @@ def analyze(
 
     See Also
     --------
-    read_scores : Read a file with other settings.
+    read_scores, draft_plan : Read a file with other settings.
     aisp, coefH, dimensionality, local_dependence, check_reliability : Single steps.
 
     References
@@ -155,10 +159,6 @@ def analyze(
         n_jobs=n_jobs,
         progress=progress,
     )
-    if isinstance(X, str | os.PathLike):
-        keep = [name for name in variables.values() if isinstance(name, str)]
-        X, scales = read_for_scales(X, scales, keep=keep or None, missing_codes=missing_codes)
-        missing_codes = None
     attrs = X.attrs if isinstance(X, pd.DataFrame) else {}
     origin = attrs.get(SOURCE, {})
     as_read = isinstance(X, pd.DataFrame) and bool(origin) and origin.get("stamp") == stamp(X)
@@ -178,10 +178,12 @@ def analyze(
     stated = preparing.stated_ranges(study, values, turned)
     strays = preparing.checked_doubts(study, stated, vetted=as_read and "path" in origin)
     stray_table = describing.stray_table(study, strays)
-    study = preparing.with_reversed(study, stated, turned)
+    of_file = attrs.get("ranges", {}) if as_read else {}
+    known = {item: tuple(ends) for item, ends in of_file.items() if item in items} | stated
+    study = preparing.with_reversed(study, known, turned)
     counts = study.counts()
 
-    fields, about_data = run(study, declared, settings)
+    fields, about_data = run(study, declared, _blocks_to_search(study, attrs, missing), settings)
     notes += describing.unused_scores(study, counts) + fields.pop("notes")
     questions = attrs.get("descriptions", {})
     data = DataSummary(
@@ -224,24 +226,22 @@ def analyze(
         notes=tuple(dict.fromkeys(notes)),
         python_code=code.python(origin if as_read else {}, arguments, variables),
         r_code=r_snippet(fields, data, settings, list(variables)),
-        _source=os.path.abspath(os.path.expanduser(origin["path"])) if "path" in origin else None,
+        _source=None if (file := source_file(X)) is None else str(file),
         _plain_index=frame.index.equals(pd.RangeIndex(len(frame))),
     )
 
 
-@quiet()  # what was set aside or scored is in the frame's notes
-def read_for_scales(
-    path: str | os.PathLike[str], scales: Any, items: Any = None, **options: Any
-) -> tuple[pd.DataFrame, Any]:
-    """The file's scores, and the scales with their items named. Unless ``items`` are named too,
-    the scales say which columns to read, and positions count the columns of the file.
-    """
-    if scales is None or items is not None:
-        return read_scores(path, items, **options), scales
-    wanted = scales.values() if isinstance(scales, Mapping) else [None]
-    X = read_scores(path, [part for spec in wanted for part in arg.as_list(spec)], **options)
-    named = preparing.declared_scales(scales, X.attrs["columns"])
-    return X, {name: [item for item in items if item in X] for name, items in named.items()}
+def _blocks_to_search(study: Study, attrs: Mapping[Any, Any], missing: str) -> list[list[str]]:
+    """A plan's blocks. Those found in a file count only if different people answered them."""
+    blocks = [[item for item in block if item in study.labels] for block in attrs.get("blocks", ())]
+    blocks, origin = [block for block in blocks if block], attrs.get(SOURCE, {})
+    if sum(map(len, blocks)) != len(study.labels):
+        return []
+    if "file" in origin:
+        return blocks
+    if "items" in origin or missing != "listwise" or not share_few_rows(study, blocks):
+        return []
+    return blocks
 
 
 def _bound(value: Any, name: str) -> float:

@@ -22,11 +22,14 @@ def python(
     source: Mapping[str, Any], settings: Mapping[str, Any], variables: Mapping[str, Any]
 ) -> str:
     lines = ["import pymokken as mk", ""]
-    if "path" in source:
+    data = "X"
+    if "whole plan" in source:
+        data = repr(source["path"])
+    elif "path" in source:
         options = [
             f"{key}={value!r}"
             for key, value in source.items()
-            if key not in ("path", "index", "stamp")
+            if key not in ("path", "file", "index", "stamp")
         ]
         lines.append(_call("X = mk.read_scores", [repr(source["path"]), *options]))
     elif "example" in source:
@@ -40,6 +43,6 @@ def python(
         f"{key}={repr(value) if isinstance(value, str) else key}"
         for key, value in variables.items()
     ]
-    lines.append(_call("result = mk.analyze", ["X", *arguments]))
+    lines.append(_call("result = mk.analyze", [data, *arguments]))
     lines.append(f"result.scores.to_csv({EXPORT!r}, index=False)  # for the R code")
     return "\n".join(lines)

@@ -49,16 +49,27 @@ def r_snippet(
                     "differ, and the selection may."
                 )
             )
-    calls = _Calls(data, settings, variables)
-    lines += ["", *calls.search(items, fields["scalability"])]
+    calls = _Calls(fields, data, settings, variables)
+    for block in fields["blocks"] or [items]:
+        lines += ["", *calls.search(block)]
     for scale in fields["scales"]:
-        lines += ["", *calls.of_scale(scale)]
+        home = [block for block in fields["blocks"] if scale.items[0] in block]
+        listwise = home and settings.missing != "pairwise"
+        lines += ["", *calls.of_scale(scale, home[0] if listwise else None)]
     return "\n".join(lines)
 
 
 class _Calls:
-    def __init__(self, data: DataSummary, settings: Settings, variables: Sequence[str]) -> None:
-        self.data, self.settings = data, settings
+    def __init__(
+        self,
+        fields: Mapping[str, Any],
+        data: DataSummary,
+        settings: Settings,
+        variables: Sequence[str],
+    ) -> None:
+        self.scores, self.data, self.settings = fields["scores"], data, settings
+        searched_pairs = fields["scalability"].n_pairs is not None and not fields["blocks"]
+        self.pairwise = settings.missing == "pairwise" or searched_pairs
         self.clusters = ""
         if "level_two_var" in variables:
             self.clusters = ", level.two.var = data$cluster[rows]"
@@ -73,12 +84,15 @@ class _Calls:
             return "R needs complete rows, and there are too few"
         return None
 
-    def search(self, items: Sequence[str], together: Any) -> Iterator[str]:
-        settings, n_complete = self.settings, self.data.n_complete
+    def search(self, items: Sequence[str]) -> Iterator[str]:
+        settings, n_complete = (
+            self.settings,
+            int(self.scores[list(items)].notna().all(axis=1).sum()),
+        )
         if obstacle := self._obstacle(items, n_complete):
             yield _comment(f"{obstacle}, so it cannot repeat the search.")
             return
-        if n_complete < together.n_used:
+        if self.pairwise and n_complete < len(self.scores):
             yield _comment(
                 f"R lacks pairwise deletion. It searches the {n_complete:,} complete rows, so its "
                 "scales may differ."
@@ -93,18 +107,20 @@ class _Calls:
             tests += ", test.Hi = TRUE"
             yield _comment("R tests a scale's first pair two-sidedly, so it may find more scales.")
         yield _comment("R drops the column of a bound at which it finds no scale.")
-        yield "rows <- complete.cases(X)"
+        yield f"items <- {r_literal(list(items))}"
+        yield "rows <- complete.cases(X[items])"
         bounds = r_literal(list(settings.sweep))
-        yield f"try(aisp(X[rows, ], lowerbound = {bounds}{tests}{self.clusters}))"
+        yield f"try(aisp(X[rows, items], lowerbound = {bounds}{tests}{self.clusters}))"
 
-    def of_scale(self, scale: ScaleAnalysis) -> Iterator[str]:
+    def of_scale(self, scale: ScaleAnalysis, block: Sequence[str] | None) -> Iterator[str]:
         name, h = f"scale{scale.number}", scale.scalability
         yield _comment(scale.name)
         if obstacle := self._obstacle(scale.items, scale.n_complete):
             yield _comment(f"{obstacle}, so it cannot check this scale.")
             return
         yield f"items <- {r_literal(scale.items)}"
-        yield f"rows <- complete.cases(X[items]); {name} <- X[rows, items]"
+        needed = "items" if block is None else r_literal(list(block))
+        yield f"rows <- complete.cases(X[{needed}]); {name} <- X[rows, items]"
         if scale.n_complete < h.n_used:
             yield _comment(
                 f"R lacks pairwise deletion. Its H rests on the {scale.n_complete:,} complete "

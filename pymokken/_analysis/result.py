@@ -163,6 +163,8 @@ class Analysis(SampleResult):
         Each item's scale at each lower bound.
     lowerbound, search, missing, weighted, declared, type_z, test_Hi, cluster_se
         The settings.
+    blocks : tuple
+        The items of each block, if several were searched one by one.
     partition : Series
         Each item's scale in the search at the chosen bound; 0 is unscalable.
     unscalable : Series
@@ -207,6 +209,7 @@ class Analysis(SampleResult):
     scores: pd.DataFrame
     persons: pd.DataFrame
     declared: bool = False
+    blocks: tuple[tuple[str, ...], ...] = ()
     type_z: str = "Z"
     test_Hi: bool = False
     cluster_se: str | None = None
@@ -215,6 +218,11 @@ class Analysis(SampleResult):
 
     _derived = ("findings",)
     _bulky = ("scores", "persons")
+
+    def _needed_for(self, scale: ScaleAnalysis) -> tuple[str, ...]:
+        """The items that a row had to have answered for this scale, if it was not all of them."""
+        home = [block for block in self.blocks if scale.items[0] in block]
+        return home[0] if home and self.missing != "pairwise" else scale.items
 
     def _for_reading(self, per_person: pd.DataFrame) -> pd.DataFrame:
         """With rows counted from 1 for a reader, unless the data have an index of their own."""

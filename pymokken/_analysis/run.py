@@ -25,7 +25,7 @@ from .outliers import find_outliers, same_scales_without, without_outliers
 from .persons import person_table
 from .result import ScaleAnalysis
 from .scale import Checks, analyze_scale
-from .selection import Pool, members, select
+from .selection import Pool, members, select_within
 from .settings import Settings
 from .study import Study, joined
 
@@ -64,23 +64,68 @@ def _pool_for_search(study: Study, declared: Sequence[Pool], settings: Settings)
     return Pool(items, study.usable(items, "pairwise"), "pairwise")
 
 
+def _pools_of_blocks(
+    study: Study, blocks: Sequence[Sequence[str]], settings: Settings
+) -> tuple[list[Pool], list[str]]:
+    """A pool for each block that can have one, and a note on each of the others."""
+    pools, notes = [], []
+    for number, items in enumerate(blocks, 1):
+        try:
+            pools.append(pool_of(study, items, settings.missing, f"block {number}"))
+        except MokkenError as error:
+            notes.append(f"Not analysed: {listing(items)}. {error}")
+    if not pools:
+        raise MokkenError(" ".join(notes))
+    return pools, notes
+
+
+def _joined(study: Study, pools: Sequence[Pool]) -> Pool:
+    if len(pools) == 1:
+        return pools[0]
+    items = [item for pool in pools for item in pool.items]
+    return Pool(items, np.logical_or.reduce([pool.rows for pool in pools]), "pairwise")
+
+
+def share_few_rows(study: Study, blocks: Sequence[Sequence[str]]) -> bool:
+    """Whether requiring every item would cost some block more than half of its complete rows."""
+    jointly = study.complete([item for block in blocks for item in block]).sum()
+    return any(2 * jointly < study.complete(block).sum() for block in blocks)
+
+
 def run(
-    study: Study, scales: Mapping[str, Sequence[str]] | None, settings: Settings
+    study: Study,
+    scales: Mapping[str, Sequence[str]] | None,
+    blocks: Sequence[Sequence[str]],
+    settings: Settings,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The fields of the Analysis that follow from the data, and those of its DataSummary."""
+    """The fields of the Analysis that follow from the data, and those of its DataSummary.
+
+    Without declared ``scales``, any ``blocks`` are searched one by one.
+    """
     declared = {
         name: pool_of(study, items, settings.missing, f"the scale {name!r}")
         for name, items in (scales or {}).items()
     }
+    notes: list[str] = []
     if declared:
-        searched = _pool_for_search(study, list(declared.values()), settings)
+        searches = [_pool_for_search(study, list(declared.values()), settings)]
+    elif len(blocks) > 1:
+        searches, notes = _pools_of_blocks(study, blocks, settings)
     else:
-        searched = pool_of(study, study.labels, settings.missing, "X")
-    with collected(*_TOLD_ONCE) as notes:
-        selection = select(study, searched, settings)
+        searches = [pool_of(study, study.labels, settings.missing, "X")]
+    searched = _joined(study, searches)
+    with collected(*_TOLD_ONCE) as of_search:
+        selection = select_within(study, searches, settings)
+    notes += of_search
 
+    rows_of = {item: pool.rows for pool in searches for item in pool.items}
     pools: Sequence[tuple[str | None, Pool]] = list(declared.items()) or [
-        (None, Pool(items, searched.rows & study.usable(items, settings.missing), settings.missing))
+        (
+            None,
+            Pool(
+                items, rows_of[items[0]] & study.usable(items, settings.missing), settings.missing
+            ),
+        )
         for items in members(selection.partition)
     ]
     outlying, about_outliers = find_outliers(study, searched.items)
@@ -95,12 +140,15 @@ def run(
         checked.append(scale)
         notes += [f"{scale.name}: {note}" for note in of_scale]
     if outlying.any() and not declared:
-        about_outliers["same_scales_without_outliers"] = same_scales_without(
-            study, searched, outlying, settings
+        about_outliers["same_scales_without_outliers"] = all(
+            same_scales_without(study, pool, outlying, settings) for pool in searches
         )
 
     used = np.logical_or.reduce([searched.rows, *(pool.rows for pool in declared.values())])
     constant = set(study.labels) - set(searched.items)
+    if len(blocks) > 1 and not declared:  # a block that was not analysed may well vary
+        skipped = [item for block in blocks if not rows_of.keys() & block for item in block]
+        constant -= set(study.varying(skipped, study.in_sample))
     for name, pool in declared.items():
         constant |= set((scales or {})[name]) - set(pool.items)
     with quiet():
@@ -113,7 +161,7 @@ def run(
     data = about_outliers | {
         "constant": tuple(item for item in study.labels if item in constant),
         "look_reversed": describing.look_reversed(
-            study, [pool.items for pool in declared.values()] or [searched.items]
+            study, [pool.items for pool in declared.values() or searches]
         ),
         "n_outside_design": int((~study.in_sample).sum()),
         "n_without_group": int((used & ~study.has("group_var")).sum()),
@@ -121,6 +169,7 @@ def run(
     fields = vars(selection) | {
         "n_used": int(used.sum()),
         "n_dropped": int((~used).sum()),
+        "blocks": tuple(tuple(pool.items) for pool in searches) if len(searches) > 1 else (),
         "scales": tuple(checked),
         "scalability": together,
         "notes": notes,

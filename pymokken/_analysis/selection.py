@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -86,3 +87,48 @@ def normal_partition(study: Study, pool: Pool, settings: Settings) -> pd.Series:
 def members(partition: pd.Series) -> list[list[str]]:
     """The items of each scale."""
     return [list(partition.index[partition == k + 1]) for k in range(partition.max())]
+
+
+def select_within(study: Study, pools: Sequence[Pool], settings: Settings) -> Selection:
+    """A search in each pool, with the scales numbered on from one pool to the next."""
+    parts = [select(study, pool, settings) for pool in pools]
+    if len(parts) == 1:
+        return parts[0]
+    partition = _numbered_on([part.partition for part in parts])
+    before = np.cumsum([0, *(part.partition.max() for part in parts)])
+    proofs = [
+        part.optimality.set_axis(part.optimality.index + offset)
+        for part, offset in zip(parts, before, strict=False)
+        if part.optimality is not None
+    ]
+    stabilities = [part.stability for part in parts if part.stability is not None]
+    sweep = {b: _numbered_on([part.sweep[b] for part in parts]) for b in parts[0].sweep.columns}
+    return Selection(
+        partition=partition,
+        unscalable=pd.concat([part.unscalable for part in parts]),
+        sweep=pd.DataFrame(sweep),
+        optimality=pd.concat(proofs) if proofs else None,
+        stability=_joint_stability(stabilities) if stabilities else None,
+    )
+
+
+def _numbered_on(partitions: Sequence[pd.Series]) -> pd.Series:
+    parts, before = [], 0
+    for partition in partitions:
+        parts.append(partition.where(partition == 0, partition + before))
+        before += int(partition.max())
+    return pd.concat(parts)
+
+
+def _joint_stability(parts: Sequence[StabilityResult]) -> StabilityResult:
+    """The pools are resampled independently, so their chances of the same scales multiply."""
+    scales = _numbered_on([part.scales for part in parts])
+    together = pd.concat([part.together for part in parts]).fillna(0.0)
+    return replace(
+        max(parts, key=lambda part: part.n_used),
+        scales=scales,
+        scalable=pd.concat([part.scalable for part in parts]),
+        together=together.loc[scales.index, scales.index],
+        same_partition=float(np.prod([part.same_partition for part in parts])),
+        n_timed_out=max(part.n_timed_out for part in parts),
+    )

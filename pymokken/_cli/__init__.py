@@ -5,10 +5,21 @@ from __future__ import annotations
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from .._errors import MokkenError
 from .parser import parse
+
+
+def _run(options: Namespace) -> int:
+    if options.command == "inspect":
+        from .inspect import run
+    elif options.command == "analyze":
+        from .analyze import run
+    else:
+        from .crosscheck import run
+    return run(options)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,9 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        from . import commands
-
-        status = commands.COMMANDS[options.command](options)
+        status = _run(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader, such as `head`, has had enough

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._version import __version__
 
+_FORMATS = "CSV or other text, Excel, SPSS, Stata, SAS, Parquet, .rds or .rda"
 _COLUMNS = "names, positions from 1, ranges (A1:A5) or wildcards ('N*'), joined by commas"
 
 
@@ -32,13 +33,32 @@ def row_or_none(text: str) -> int | bool:
     return False if text.lower() in ("none", "false") else int(text)
 
 
+def _add_layout(add: Any) -> None:
+    add("--sheet", help="the worksheet, or the object in an .rda file")
+    add("--header", type=row_or_none, metavar="ROW", help="the row with the column names, or none")
+    add("--encoding", help="a text file's encoding, such as cp1251")
+    add("--sep", help="a text file's separator: a character, tab or space")
+
+
+def _add_inspect(commands: Any) -> None:
+    command = commands.add_parser(
+        "inspect",
+        help="show the blocks of items in a file, and draft a plan",
+        description="Show the blocks of items that a file holds, and what is set aside.",
+        allow_abbrev=False,
+    )
+    command.add_argument("file", metavar="FILE", help=_FORMATS)
+    command.add_argument("-o", "--output", metavar="PLAN.toml", help="write a plan to edit")
+    _add_layout(command.add_argument)
+
+
 def _add_input(command: argparse.ArgumentParser) -> None:
     source = command.add_mutually_exclusive_group(required=True)
     source.add_argument(
         "file",
         nargs="?",
         metavar="FILE",
-        help="CSV or other text, Excel, SPSS, Stata, Parquet, .rds or .rda",
+        help=f"{_FORMATS}; or a plan (.toml)",
     )
     source.add_argument(
         "--example", choices=("bfi", "lsat6", "lsat7"), help="use bundled data instead"
@@ -58,10 +78,7 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         metavar="ANSWERS",
         help="the answers from lowest to highest, such as never,often",
     )
-    add("--sheet", help="the worksheet, or the object in an .rda file")
-    add("--header", type=row_or_none, metavar="ROW", help="the row with the column names, or none")
-    add("--encoding", help="a text file's encoding, such as cp1251")
-    add("--sep", help="a text file's separator: a character, tab or space")
+    _add_layout(add)
     command.add_argument("--reverse", metavar="COLUMNS", help="the items to reverse")
     command.add_argument(
         "--values",
@@ -75,7 +92,6 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--lowerbound",
         type=float,
-        default=0.3,
         metavar="C",
         help="the least Hi in a scale (default 0.3)",
     )
@@ -112,7 +128,6 @@ def _add_analyze(commands: Any) -> None:
     add(
         "--missing",
         choices=("listwise", "pairwise", "error"),
-        default="listwise",
         help="how to treat incomplete rows (default listwise)",
     )
     add("--minsize", type=float, metavar="N", help="the smallest rest-score group")
@@ -138,6 +153,7 @@ def _add_analyze(commands: Any) -> None:
         "--test-Hi",
         "--test-hi",
         action="store_true",
+        default=None,
         help="require each Hi to be significantly above the lower bound",
     )
     add("--cluster-se", choices=("robust", "R"), help="the errors with --cluster (default robust)")
@@ -192,6 +208,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"pymokken {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+    _add_inspect(commands)
     _add_analyze(commands)
     _add_crosscheck(commands)
     joined: list[str] = []

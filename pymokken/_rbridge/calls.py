@@ -32,6 +32,7 @@ DEFAULT_CALLS = (
     "check_norms",
     "check_reliability",
 )
+_DEFAULT_BOUND = 0.3
 _TAKE_CLUSTERS = ("coefH", "coefZ", "aisp", "check_monotonicity", "check_iio")
 
 
@@ -45,6 +46,14 @@ def requested_calls(calls: Calls | None, clusters: VectorLike | None) -> list[Ca
     if not entries:
         raise MokkenError("calls is empty. Name at least one function.")
     return [_call(entry, clusters) for entry in entries]
+
+
+def with_lower_bound(bound: float, calls: Calls | None) -> Calls | None:
+    """The calls, with this bound for an `aisp` that has no arguments of its own."""
+    if bound == _DEFAULT_BOUND or isinstance(calls, Mapping):
+        return calls
+    entries = DEFAULT_CALLS if calls is None else arg.as_list(calls)
+    return [("aisp", {"lowerbound": bound}) if entry == "aisp" else entry for entry in entries]
 
 
 def _call(entry: Any, clusters: VectorLike | None) -> Call:

@@ -15,7 +15,8 @@ from typing_extensions import Unpack
 
 from .._errors import MokkenError, listing
 from .._files.output import check_target
-from .._files.scores import SOURCE
+from .._files.plan import is_plan
+from .._files.source import source_file
 from .._input import arguments as arg
 from .._input.scores import check_missing_rule, require_scores, usable_rows
 from .._input.table import as_table
@@ -24,7 +25,7 @@ from .._resampling import with_progress
 from .._result import SampleResult, Section
 from . import store
 from .answers import Call
-from .calls import DEFAULT_CALLS, Calls, on_rows, requested_calls
+from .calls import DEFAULT_CALLS, Calls, on_rows, requested_calls, with_lower_bound
 from .compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, Comparison, Finding, compare
 from .session import RSession
 
@@ -104,7 +105,7 @@ def _lines(rows: pd.DataFrame) -> Iterator[str]:
 
 
 def crosscheck(
-    X: TableLike,
+    X: TableLike | str | os.PathLike[str],
     calls: Calls | None = None,
     *,
     level_two_var: VectorLike | None = None,
@@ -121,8 +122,9 @@ def crosscheck(
 
     Parameters
     ----------
-    X : table
-        The scores.
+    X : table or path
+        The scores, or a plan (.toml). Of a plan, the rows that are complete on the items of its
+        scales are compared, with its reversals, clusters and lower bound.
     calls : sequence, optional
         Function names, or pairs of a name and its arguments, such as
         ``("aisp", {"lowerbound": 0.4})``. By default `coefH`, `coefZ`, `aisp` and all nine
@@ -174,6 +176,14 @@ def crosscheck(
     if save is not None and against is not None:
         raise MokkenError("save stores R's answers, and against reads them. Pass one of the two.")
     check_missing_rule(missing)
+    given_calls = calls is not None
+    if isinstance(X, str | os.PathLike) and is_plan(X):
+        from .planned import planned_scores
+
+        X, clusters, bound = planned_scores(X)
+        level_two_var, missing = clusters if level_two_var is None else level_two_var, "listwise"
+        if bound is not None:
+            calls = with_lower_bound(bound, calls)
     table = as_table(X)
     wanted = requested_calls(calls, level_two_var)
     functions = {call.function for call in wanted}
@@ -187,10 +197,10 @@ def crosscheck(
     named = {f"{number}. {call}": call for number, call in enumerate(wanted, 1)}
     if against is not None:
         recording = store.load(Path(against))
-        answers = _saved_answers(recording, named, data, Path(against), every=calls is not None)
+        answers = _saved_answers(recording, named, data, Path(against), every=given_calls)
     else:
         if save is not None:
-            check_target(Path(save), _source_file(X))
+            check_target(Path(save), source_file(X))
         recording = _ask_r(named, data, timeout, progress)
         answers = recording.answers
         if save is not None:
@@ -225,7 +235,7 @@ class _Options(TypedDict, total=False):
 
 
 def assert_matches_r(
-    X: TableLike,
+    X: TableLike | str | os.PathLike[str],
     against: str | os.PathLike[str] | None = None,
     calls: Calls | None = None,
     **options: Unpack[_Options],
@@ -274,14 +284,6 @@ def assert_matches_r(
         ]
         raise AssertionError("\n".join(["pymokken was not shown to agree with R.", *lines]))
     return result
-
-
-def _source_file(X: TableLike) -> Path | None:
-    """The file that `read_scores` took the table from, if it did."""
-    if not isinstance(X, pd.DataFrame):
-        return None
-    path = X.attrs.get(SOURCE, {}).get("path")
-    return Path(path) if path else None
 
 
 def _ask_r(

@@ -84,6 +84,8 @@ def _rows(a: Analysis) -> Judged:
         parts += [pair_sizes(a.scalability)]
     elif n_missing and a.declared:
         parts.append("Each scale uses the rows that are complete on its own items.")
+    elif n_missing and a.blocks:
+        parts.append("Each block uses the rows that are complete on its own items.")
     elif n_missing:
         parts.append(f"Missing answers ({n_missing:,}) were handled listwise.")
     if data.n_outside_design:
@@ -104,7 +106,7 @@ def _rows(a: Analysis) -> Judged:
     if a.n_used < LEAST_PEOPLE:
         verdict, advice = INCONCLUSIVE, "Collect more data before drawing conclusions."
         parts.append(f"Most checks need {LEAST_PEOPLE} people or more.")
-    if a.n_dropped >= rules.COSTLY_SHARE * given and not a.declared:
+    if a.n_dropped >= rules.COSTLY_SHARE * given and not (a.declared or a.blocks):
         verdict, advice = CAUTION, GAPS_ADVICE
         if n_lost > data.n_outside_design:
             parts.append(responsible_columns(a, list(a.partition.index), n_lost))
@@ -201,11 +203,13 @@ def _selection(a: Analysis) -> Judged:
     formed = count(n_scales, "scale") if n_scales else "no scale"
     verb = "a search would form" if a.declared else "the items form"
     parts = [f"At lower bound {a.lowerbound:g} {verb} {formed}."]
+    if a.blocks:
+        parts.append(f"Each of the {len(a.blocks)} blocks of items was searched on its own.")
     if n_scales and len(a.unscalable):
         parts.append(f"In no scale: {names(a.unscalable.index)}.")
     if a.test_Hi:
         parts.append(f"Each Hi had to be significantly above the bound (test {a.type_z}).")
-    if h.n_pairs is not None and a.missing != "pairwise":
+    if a.declared and h.n_pairs is not None and a.missing != "pairwise":
         parts.append("Too few people answered every item, so the search used pairs of answers.")
     if barred := _barred_by_few(a):
         parts.append(
@@ -228,6 +232,9 @@ def _barred_by_few(a: Analysis) -> list[str]:
     sizes, labels = h.n_pairs.to_numpy(), h.Hi.index
     barring = (h.Hij.to_numpy() < 0) & (sizes < min(LEAST_PEOPLE, sizes.max() / 2))
     barring &= scalable[:, None] | scalable
+    if a.blocks:
+        block = np.repeat(range(len(a.blocks)), [len(items) for items in a.blocks])
+        barring &= (block[:, None] == block) & (a.missing == "pairwise")
     return [
         f"{labels[i]} with {labels[j]} ({sizes[i, j]} people)"
         for i, j in zip(*np.nonzero(np.triu(barring)), strict=True)

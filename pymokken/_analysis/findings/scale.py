@@ -55,10 +55,10 @@ def _rows(a: Analysis, scale: ScaleAnalysis) -> Judged | None:
             return Judged(CAUTION, text, h.n_used, advice)
         return Judged(FACT, text, h.n_used)
     n_lost = given - h.n_used
-    if a.declared and n_lost >= rules.COSTLY_SHARE * given:
+    if (a.declared or a.blocks) and n_lost >= rules.COSTLY_SHARE * given:
         text = f"Only {h.n_used:,} of {given:,} rows can be used for this scale."
         if n_lost > 2 * a.data.n_outside_design:
-            text += " " + responsible_columns(a, scale.items, n_lost)
+            text += " " + responsible_columns(a, a._needed_for(scale), n_lost)
         return Judged(CAUTION, text, h.n_used, GAPS_ADVICE)
     return None
 

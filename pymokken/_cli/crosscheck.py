@@ -1,0 +1,59 @@
+"""The command ``crosscheck``."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from .._errors import collected
+from .._files.columns import named_columns
+from .._files.plan import is_plan, refuse_beside_plan
+from .._rbridge.calls import with_lower_bound
+from .._rbridge.crosscheck import crosscheck
+from .._render.document import printable
+from .._stats.preparation import recode
+from .inputs import scores
+
+_NOT_WITH_A_PLAN = (
+    "items", "exclude", "missing_codes", "order", "sheet", "header", "encoding", "sep", "reverse",
+    "values", "cluster",
+)  # fmt: skip
+
+
+def run(options: Namespace) -> int:
+    calls = options.functions
+    if options.lowerbound is not None:
+        calls = with_lower_bound(options.lowerbound, calls)
+    with collected() as notes:
+        X, arguments = _data(options)
+        result = crosscheck(
+            X,
+            calls,
+            save=options.save,
+            against=options.against,
+            timeout=options.timeout,
+            **arguments,
+        )
+    of_file = X.attrs.get("notes", ()) if isinstance(X, pd.DataFrame) else ()
+    for note in (*of_file, *notes):
+        print(printable(note), file=sys.stderr)
+    document = {"format": "pymokken-crosscheck", "version": 1, **result.to_dict()}
+    print(json.dumps(document, indent=1) if options.format == "json" else printable(repr(result)))
+    return 0 if result.ok else 1
+
+
+def _data(options: Namespace) -> tuple[Any, dict[str, Any]]:
+    """The scores or the plan, and the arguments of `crosscheck` that go with them."""
+    if is_plan(options.file):
+        refuse_beside_plan({name: getattr(options, name) for name in _NOT_WITH_A_PLAN})
+        return options.file, {}
+    X, arguments = scores(options, {"level_two_var": options.cluster, "reverse": options.reverse})
+    clusters = None if options.cluster is None else X.pop(X.columns[-1])
+    if "reverse" in arguments:
+        turned = named_columns(arguments["reverse"], list(X.columns), "--reverse")
+        X = recode(X, turned, options.values, corrected=True)
+    return X, {"level_two_var": clusters, "missing": "listwise"}

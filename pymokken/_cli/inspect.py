@@ -1,0 +1,25 @@
+"""The command ``inspect``."""
+
+from __future__ import annotations
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+from .._files.drafting import drafted
+from .._files.inspection import inspect_file, overview
+from .._render.document import printable
+
+
+def run(options: Namespace) -> int:
+    layout = {name: getattr(options, name) for name in ("sheet", "header", "encoding", "sep")}
+    found = inspect_file(Path(options.file).expanduser(), **layout)
+    if options.output is None:
+        step = "To name scales, reverse items or declare codes, add -o plan.toml and edit that."
+    else:
+        drafted(found, options.output)
+        step = (
+            f"Wrote {options.output}. Edit it, then: pymokken analyze {shlex.quote(options.output)}"
+        )
+    print(printable(f"{overview(found)}\n\n{step}"))
+    return 0

@@ -1,0 +1,28 @@
+"""A plan, as what `crosscheck` compares."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import pandas as pd
+
+from .._errors import listing, warn
+from .._files.plan import load_plan
+from .._files.planned import read_planned, with_items_reversed
+
+
+def planned_scores(path: str | os.PathLike[str]) -> tuple[pd.DataFrame, Any, float | None]:
+    """The items of the plan's scales or else of its blocks, the clusters, and the lower bound."""
+    plan = load_plan(path)
+    cluster = plan.options.get("level_two_var")
+    planned = read_planned(plan, [] if cluster is None else [cluster])
+    X = with_items_reversed(planned)
+    if notes := X.attrs["notes"]:
+        warn(f"{plan.file.name}: {' '.join(notes)}")
+    if others := [key for key in plan.options if key not in ("level_two_var", "lowerbound")]:
+        warn(f"The comparison with R leaves out the plan's {listing(others)}.")
+    clusters = None if cluster is None else X.pop(cluster)
+    if planned.scales:
+        X = X[[item for item in X if any(item in own for own in planned.scales.values())]]
+    return X, clusters, plan.options.get("lowerbound")
