@@ -268,3 +268,32 @@ def test_crosscheck_takes_a_plan(plan):
     with pytest.warns(mk.MokkenWarning, match="leaves out the plan's 'rng'"):
         assert mk.crosscheck(path, against=answers).ok
     assert main(["crosscheck", path, "--against", str(answers)]) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "items", "n", "H"),
+    [
+        ("total_column.csv", 5, 60, 0.60),
+        ("follow_up_question.csv", 5, 120, 0.43),
+        ("declared_missing.rds", 5, None, 0.63),
+    ],
+)
+def test_the_right_items_reach_the_report(name, items, n, H):
+    (scale,) = mk.analyze(INPUTS / name).scales
+    assert (len(scale.items), round(scale.scalability.H, 2)) == (items, H)
+    assert n in (None, scale.scalability.n_used)
+
+
+def test_the_columns_that_cost_the_rows_are_named(capsys):
+    assert main(["analyze", str(INPUTS / "follow_up_question.csv"), "--items", "*"]) == 0
+    assert "due to followup (69 missing)" in " ".join(capsys.readouterr().out.split())
+    assert main(["analyze", str(INPUTS / "branching.csv"), "--items", "*"]) == 2
+    assert "'why_not', 'how_often'" in capsys.readouterr().err
+    assert main(["analyze", str(INPUTS / "branching.csv"), "--exclude", "why_not,how_often"]) == 0
+
+
+@pytest.mark.parametrize("name", ["long_ids.csv", "padded_ids.csv", "ids_from_zero.csv"])
+def test_identifiers_stay_as_typed(plan, name):
+    assert main(["analyze", str(INPUTS / name), "--id", "id", "--persons", "p.csv"]) == 0
+    written, given = (pd.read_csv(path, dtype=str) for path in ("p.csv", INPUTS / name))
+    assert written["id"].tolist() == given["id"].tolist()

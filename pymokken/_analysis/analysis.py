@@ -227,7 +227,7 @@ def analyze(
         python_code=code.python(origin if as_read else {}, arguments, variables),
         r_code=r_snippet(fields, data, settings, list(variables)),
         _source=None if (file := source_file(X)) is None else str(file),
-        _plain_index=frame.index.equals(pd.RangeIndex(len(frame))),
+        _plain_index=frame.index.name is None and frame.index.equals(pd.RangeIndex(len(frame))),
     )
 
 

@@ -112,7 +112,7 @@ def run(
     elif len(blocks) > 1:
         searches, notes = _pools_of_blocks(study, blocks, settings)
     else:
-        searches = [pool_of(study, study.labels, settings.missing, "X")]
+        searches = [pool_of(study, study.labels, settings.missing, "the analysis")]
     searched = _joined(study, searches)
     with collected(*_TOLD_ONCE) as of_search:
         selection = select_within(study, searches, settings)

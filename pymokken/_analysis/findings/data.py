@@ -96,12 +96,6 @@ def _rows(a: Analysis) -> Judged:
         parts.append(f"Only the comparisons of groups leave out the {rows} without a group.")
 
     verdict, advice = FACT, ""
-    open_ones = {scale.name: left_open(scale, a.lowerbound) for scale in a.scales}
-    if listed := [f"{found} in {name}" for name, found in open_ones.items() if found]:
-        parts.append(
-            f"This sample leaves open whether the bound {a.lowerbound:g} is reached by "
-            f"{'; by '.join(listed)}."
-        )
     n_lost = a.n_dropped - data.n_outside_design
     if a.n_used < LEAST_PEOPLE:
         verdict, advice = INCONCLUSIVE, "Collect more data before drawing conclusions."
@@ -110,6 +104,12 @@ def _rows(a: Analysis) -> Judged:
         verdict, advice = CAUTION, GAPS_ADVICE
         if n_lost > data.n_outside_design:
             parts.append(responsible_columns(a, list(a.partition.index), n_lost))
+    open_ones = {scale.name: left_open(scale, a.lowerbound) for scale in a.scales}
+    if listed := [f"{found} in {name}" for name, found in open_ones.items() if found]:
+        parts.append(
+            f"This sample leaves open whether the bound {a.lowerbound:g} is reached by "
+            f"{'; by '.join(listed)}."
+        )
     return Judged(verdict, sentences(*parts), a.n_used, advice)
 
 
