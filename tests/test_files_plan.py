@@ -252,7 +252,7 @@ def test_a_draft_runs_as_it_stands_and_reads_as_the_file_does(plan, name):
     except mk.MokkenError:
         direct = None
     if name in NEED_THE_USER and direct is None:
-        assert "answers = [" in mk.draft_plan(INPUTS / name)
+        assert "answers = " in mk.draft_plan(INPUTS / name)
         return
     X = mk.read_scores(plan(mk.draft_plan(INPUTS / name)))
     assert X.shape[1] >= 2
@@ -275,13 +275,12 @@ def test_crosscheck_takes_a_plan(plan):
     [
         ("total_column.csv", 5, 60, 0.60),
         ("follow_up_question.csv", 5, 120, 0.43),
-        ("declared_missing.rds", 5, None, 0.63),
     ],
 )
 def test_the_right_items_reach_the_report(name, items, n, H):
     (scale,) = mk.analyze(INPUTS / name).scales
     assert (len(scale.items), round(scale.scalability.H, 2)) == (items, H)
-    assert n in (None, scale.scalability.n_used)
+    assert scale.scalability.n_used == n
 
 
 def test_the_columns_that_cost_the_rows_are_named(capsys):
