@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from .columns import Column, sample_rows
 from .grouping import (
     Run,
     by_scale,
+    continues,
     is_follow_up,
     is_questionnaire,
     joined_runs,
@@ -36,6 +37,11 @@ def runs_in_export(columns: Run) -> tuple[list[Run], dict[str, str]]:
             parts = [part for _, run in groupby(stretch, _kind) for part in by_scale(list(run))]
             for run in joined_runs(parts, same_scale):
                 chosen.update(_questionnaire_in(run))
+    for before, column in pairwise(columns):
+        # An item may have a name of its own, and yet carry on the numbering.
+        numbered_on = continues(before, column) and not _RUNNING_NUMBER.fullmatch(column.name)
+        if before in chosen and numbered_on and same_scale([before], [column]):
+            chosen.add(column)
     items = [column for column in columns if column in chosen]
     aside = {}
     for column in columns:
