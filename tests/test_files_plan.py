@@ -296,3 +296,11 @@ def test_identifiers_stay_as_typed(plan, name):
     assert main(["analyze", str(INPUTS / name), "--id", "id", "--persons", "p.csv"]) == 0
     written, given = (pd.read_csv(path, dtype=str) for path in ("p.csv", INPUTS / name))
     assert written["id"].tolist() == given["id"].tolist()
+
+
+def test_the_key_row_outlasts_a_choice_of_rows(plan):
+    whole = mk.read_scores(INPUTS / "multiple_choice.csv")
+    shutil.copy(INPUTS / "multiple_choice.csv", "survey.csv")
+    X = mk.read_scores(plan(HEAD + 'rows = { id = [2, 3, 5] }\n[[blocks]]\nitems = "q*"\n'))
+    assert X.index.tolist() == [2, 3, 5]
+    np.testing.assert_array_equal(X, whole.iloc[[1, 2, 4]])

@@ -10,6 +10,7 @@ import pymokken as mk
 from pymokken._resampling import replicate
 from pymokken._stats.simulation import graded_model
 
+from .export_study import export_table
 from .pages import rewrite_section
 from .verdict_study import verdict_tables
 
@@ -212,6 +213,7 @@ COVERS, REJECTS = (0.93, 0.97), (0.03, 0.07)
 HOLDS_LEVEL = (0, 0.07)  # for a test that is known to be too cautious with a few dominant clusters
 STUDIES = {
     "verdicts": verdict_tables,
+    "exports": export_table,
     "robustness": robustness_table,
     "missing data": missing_data_table,
     "cluster intervals": partial(
@@ -236,11 +238,12 @@ STUDIES = {
         500,
     ),
 }
+PAGES = {"verdicts": "verdicts.md", "exports": "files.md"}
 
 if __name__ == "__main__":
     verdicts = []
     for name in sys.argv[1:] or STUDIES:
         text, holds = STUDIES[name]()
-        rewrite_section("verdicts.md" if name == "verdicts" else "beyond-r.md", name, text)
+        rewrite_section(PAGES.get(name, "beyond-r.md"), name, text)
         verdicts.append(holds)
     sys.exit(0 if all(verdicts) else "A level or a coverage is off its target.")

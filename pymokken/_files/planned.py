@@ -16,6 +16,7 @@ from .blocks import Block
 from .columns import named_columns
 from .finding import find_blocks
 from .formats import read_table
+from .key_row import without_key_row
 from .plan import Plan
 from .raw import RawTable
 from .reshaping import matching_rows, require_column, widened
@@ -94,9 +95,14 @@ def _reshaped(
     """The table with a row per person to analyse and, if some are left out, their numbers."""
     numbers = None
     if plan.rows:
-        kept, notes = matching_rows(table, plan.rows)
+        # A row with the right answers is no person, so no condition on people applies to it.
+        people, _ = without_key_row(table)
+        is_key = ~table.frame.index.isin(people.frame.index)
+        chosen, notes = matching_rows(people, plan.rows)
+        kept = is_key.copy()
+        kept[~is_key] = chosen
         table = replace(table, frame=table.frame[kept], notes=table.notes + notes)
-        numbers = np.flatnonzero(kept) + 1
+        numbers = np.cumsum(~is_key)[kept]
     if plan.long is not None:
         return widened(table, plan.long, needed), None
     return table, numbers

@@ -49,7 +49,7 @@ def read_scores(
     encoding: str | None = None,
     sep: str | None = None,
 ) -> pd.DataFrame:
-    """Read item scores from delimited text, Excel, SPSS, Stata, Parquet, or R's .rds and .rda.
+    """Read item scores from delimited text, Excel, SPSS, Stata, SAS, Parquet or R.
 
     Whatever was set aside, skipped or scored from words is reported in one warning. Where a file
     can be read in two ways, the error says what to pass.
@@ -57,7 +57,8 @@ def read_scores(
     Parameters
     ----------
     path : str or path-like
-        The file. Excel, SPSS, Stata and Parquet need the extra ``files``.
+        The file. Excel, SPSS, Stata, SAS and Parquet need the extra ``files``. Or a plan (.toml),
+        which takes only ``keep``: its items come reversed as it says, and indexed by its id.
     items : str, int, pattern or a sequence of them, optional
         The item columns: names, positions from 1, ranges such as ``"A1:A5"``, wildcards such as
         ``"N*"``, or compiled regular expressions. By default, the runs of columns that share
@@ -90,6 +91,7 @@ def read_scores(
     See Also
     --------
     analyze : The whole analysis of a file or a table.
+    draft_plan : See what a file holds, and say how to read it.
     recode : Reverse the negatively keyed items.
     data : Example data sets.
 
