@@ -91,6 +91,12 @@ class Grid:
         cells = [self.top[row][k] for k in self.scored]
         return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
 
+    def holds_units_and_dashes(self, row: int) -> bool:
+        """Whether some columns of numbers have a unit here, and the others have none."""
+        cells = [cell for k in self.filled if self.kind[cell := self.top[row][k]] != "blank"]
+        has_unit = self.count(row, "text", self.scored) > 0
+        return has_unit and all(map(_UNIT.fullmatch, cells)) and not self.has_a_cell_of_data(row)
+
     def holds_non_answers(self, row: int) -> bool:
         cells = [cell for k in self.scored if self.kind[cell := self.top[row][k]] == "text"]
         return all(
@@ -148,6 +154,14 @@ def find_header(grid: Grid, wordy: bool) -> Header:
     last = texts[-1]
     if wordy:
         return Header(last, last + 1, top[last])
+    if last + 1 < data and grid.holds_units_and_dashes(last + 1):
+        return _named_rows(grid, texts)._replace(start=last + 2)
+    return _named_rows(grid, texts)
+
+
+def _named_rows(grid: Grid, texts: list[int]) -> Header:
+    """The header that ends with the last of the rows of text."""
+    top, last = grid.top, texts[-1]
     first = last
     if first - 1 in texts and grid.names_every_column(first - 1):
         first -= 1
