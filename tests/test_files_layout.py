@@ -216,9 +216,9 @@ def test_a_transport_file_gives_its_questions(tmp_path):
 
 
 def test_havens_missing_values_are_those_of_spss():
-    rds, sav = (mk.read_scores(INPUTS / f"declared_missing.{kind}") for kind in ("rds", "sav"))
-    np.testing.assert_array_equal(rds, sav)
-    assert pytest.approx(0.63, abs=0.005) == mk.coefH(rds.dropna()).H
+    expected, _ = pyreadstat.read_sav(INPUTS / "declared_missing.sav")
+    assert expected["q2"].isna().sum() == 6
+    assert_scores(mk.read_scores(INPUTS / "declared_missing.rds"), expected=expected)
 
 
 def test_a_date_is_set_aside_as_one():
