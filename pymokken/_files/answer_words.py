@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 def _agreement() -> dict[str, int]:
     degrees = {
-        3: ("strongly", "completely", "totally", "definitely"),
+        3: ("strongly", "completely", "totally", "definitely", "a lot"),
         2: ("", "moderately", "mostly"),
         1: ("somewhat", "slightly", "mildly", "a little", "tend to"),
     }
@@ -20,9 +20,8 @@ def _agreement() -> dict[str, int]:
         for phrase in (f"{adverb} {verb}", f"{verb} {adverb}")
     }
     middle = ("neutral", "neither", "undecided", "neither agree or disagree")
-    return ranks | dict.fromkeys(
-        (*middle, "neither agree nor disagree", "neither disagree nor agree"), 0
-    )
+    ranks |= dict.fromkeys((*middle, "neither agree nor disagree", "neither disagree nor agree"), 0)
+    return ranks | {f"i {phrase}": rank for phrase, rank in ranks.items() if "agree" in phrase}
 
 
 def _in_order(*levels: str) -> dict[str, int]:
@@ -77,6 +76,9 @@ FAMILIES = {
         "very|very much|a lot",
         "extremely",
     ),
+    "intensity in four steps": _in_order(
+        "not at all", "somewhat", "moderately so|moderately", "very much so|very much"
+    ),
     "frequency, translated": _in_order(
         "nie|niemals|nooit|jamais|nunca",
         "fast nie|bijna nooit|presque jamais|casi nunca",
@@ -108,6 +110,8 @@ FAMILIES = {
         "|casi todos los días",
     ),
 }
+for _ranks in FAMILIES.values():  # as a factor's levels have them: "StronglyAgree"
+    _ranks.update({word.replace(" ", ""): rank for word, rank in _ranks.items()})
 KNOWN = frozenset(word for ranks in FAMILIES.values() for word in ranks)
 
 
@@ -123,11 +127,51 @@ _NO_ANSWER = re.compile(
     r"|ne se prononce pas|préfère ne pas|^nsp$|\bno (lo )?(sé|se$|sabe|contesta|aplica|responde)"
     r"|ns/nc|prefiero no|sin respuesta|no procede"
 )
+_RUN_TOGETHER = re.compile(
+    r"i?do(nt|not)know|no(answer|opinion|response)|not(applicable|asked|answered)|does(nt|not)apply"
+    r"|i?(prefer|rather)not(to)?(say|answer)?|can(no)?t(say|choose)|weiss(ich)?nicht"
+    r"|keine(angabe|antwort|meinung)|weet(ik|het)*niet|geen(antwoord|mening)|nietvantoepassing"
+    r"|(je)?(ne)?sai[st]pas|sans(réponse|opinion|avis)|no(lo)?(sé|sabe|contesta|aplica|responde)"
+)
+_FILLERS = frozenset(
+    [
+        "i",
+        "i'd",
+        "would",
+        "to",
+        "say",
+        "answer",
+        "respond",
+        "this",
+        "the",
+        "question",
+        "me",
+        "my",
+        "or",
+        "ich",
+        "je",
+        "ne",
+        "ik",
+        "dat",
+    ]
+)
 
 
 def is_non_answer(words: float | str) -> bool:
     """Whether these words, as ``wording`` gives them, decline to answer."""
-    return isinstance(words, str) and bool(_NO_ANSWER.search(words))
+    if not isinstance(words, str):
+        return False
+    return bool(_NO_ANSWER.search(words) or _RUN_TOGETHER.fullmatch(re.sub(r"\W", "", words)))
+
+
+def says_more(words: str) -> bool:
+    """Whether a non-answer's words are only part of a statement: "I refuse to leave the house"."""
+    for clause in re.split(r"[/,;:()]| - ", words):
+        rest = _NO_ANSWER.sub("|", clause.strip()).split()
+        others = [word for word in rest if "|" not in word and word not in _FILLERS]
+        if is_non_answer(clause.strip()) and len(others) < 2:
+            return False
+    return len(words.split()) > 3
 
 
 def family_of(words: Iterable[str]) -> str | None:

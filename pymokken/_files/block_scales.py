@@ -13,6 +13,7 @@ from .._input.codes import doubtful_scores, is_typical_code
 from . import answer_words
 from .cells import is_blank, wording
 from .columns import Answer, Column, stated_answer
+from .worded_numbers import ranks_against_numbers, real_answers, scores_by_rank
 
 _LETTERS = frozenset("abcdefgh")
 _LARGEST_SCORE = 1e15
@@ -98,10 +99,24 @@ def found_scale(columns: Sequence[Column]) -> Scale:
     doubts = {(c.name, answer) for c in columns for answer in c.non_answers}
     if 2 * sum(c.in_words for c in columns) > len(columns):
         scale = _of_words(columns)
+    elif ranks := ranks_against_numbers(columns):
+        scale = _of_misnumbered(columns, ranks)
     else:
         scale = _of_numbers(columns)
     scale.doubts |= doubts
+    if real := real_answers(columns, scale.doubts):
+        # Only the user knows where these belong. As doubts, they would be drafted as missing.
+        return Scale(columns, {}, doubts=scale.doubts - real, problem=scale.problem or "order")
     return scale
+
+
+def _of_misnumbered(columns: Sequence[Column], ranks: dict[float, int]) -> Scale:
+    doubts: set[tuple[str, Answer]] = {(c.name, word) for c in columns for word in c.words}
+    scores = scores_by_rank(ranks)
+    if scores is None:
+        return Scale(columns, {}, doubts=doubts, problem="order")
+    remark = "by their words, since the numbers that come with them are out of order"
+    return Scale(columns, scores, doubts=doubts, remark=remark)
 
 
 def number_counts(columns: Sequence[Column]) -> dict[str, dict[int, int]]:

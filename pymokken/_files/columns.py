@@ -22,6 +22,8 @@ from .raw import RawTable
 
 Answer: TypeAlias = float | str
 ANSWER_CODE = re.compile(r"AO?(\d{1,3})")  # LimeSurvey numbers the answers A1 or AO01, ...
+_BRACKETED = re.compile(r"\(?(\d{1,2})\)")  # "(2)", which beside plain numbers may mean -2
+_LETTERED = re.compile(r"(\d{1,2})[a-c][.)]\s+(\D.*)", re.S)  # "1a. ..." and "1b. ..." score 1
 _SAMPLE = 2000  # rows; enough to judge what a column is
 
 
@@ -80,13 +82,18 @@ class Column:
         answers = [meaning(value) for value in distinct]
         captions: dict[Answer, str] = dict(labels)
         has_numbers = any(isinstance(a, float) and not is_blank(a) for a in answers)
+        plain = any(text.isdecimal() and not is_typical_code(float(text)) for text in shown)
         for k, value in enumerate(distinct):
             answer, anchor = answers[k], anchor_in(shown[k])
             if isinstance(answer, str) and answer in labels:
                 shown[k] = labels[answer]
                 answers[k] = meaning(shown[k])
-            elif (code := ANSWER_CODE.fullmatch(shown[k])) and answer not in listed:
+            elif ((code := ANSWER_CODE.fullmatch(shown[k])) and answer not in listed) or (
+                not plain and (code := _BRACKETED.fullmatch(shown[k])) and answer not in listed
+            ):
                 answers[k] = float(code[1])
+            elif has_numbers and (code := _LETTERED.fullmatch(shown[k])) and answer not in listed:
+                answers[k], captions[float(code[1])] = float(code[1]), code[2]
             elif isinstance(answer, str) and anchor and answer not in listed:
                 words = wording(anchor[1])
                 if has_numbers or words in KNOWN or is_non_answer(words):

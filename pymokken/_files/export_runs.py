@@ -23,10 +23,11 @@ from .grouping import (
     without_text,
 )
 
-_RUNNING_NUMBER = re.compile(r"(G\d+)?Q\d+")  # a platform numbers all questions so, of any kind
+RUNNING_NUMBER = re.compile(r"(G\d+)?Q\d+")  # a platform numbers all questions so, of any kind
 _FEWEST_ITEMS = 3
-_CHANCE_RUN = 5  # up to so many background questions may share a range by chance
-_BY_CHANCE = 2.2  # standard errors of a correlation
+CHANCE_RUN = 5  # up to so many background questions may share a range by chance
+BY_CHANCE = 2.2  # standard errors of a correlation
+WEAK = 0.6  # the share of a block's usual correlation below which a column is hardly related
 
 
 def runs_in_export(columns: Run) -> tuple[list[Run], dict[str, str]]:
@@ -39,7 +40,7 @@ def runs_in_export(columns: Run) -> tuple[list[Run], dict[str, str]]:
                 chosen.update(_questionnaire_in(run))
     for before, column in pairwise(columns):
         # An item may have a name of its own, and yet carry on the numbering.
-        numbered_on = continues(before, column) and not _RUNNING_NUMBER.fullmatch(column.name)
+        numbered_on = continues(before, column) and not RUNNING_NUMBER.fullmatch(column.name)
         if before in chosen and numbered_on and same_scale([before], [column]):
             chosen.add(column)
     items = [column for column in columns if column in chosen]
@@ -57,7 +58,7 @@ def _kind(column: Column) -> bool:
 
 
 def _named_as_one(series: Run) -> bool:
-    if _RUNNING_NUMBER.fullmatch(series[0].name):
+    if RUNNING_NUMBER.fullmatch(series[0].name):
         return False
     if len(series) == 2:
         numbered = all(column.name.rstrip("]")[-1].isdigit() for column in series)
@@ -74,17 +75,23 @@ def _questionnaire_in(run: Run) -> Run:
         return []
     if run[0].in_words and len({word for column in run for word in column.words}) > 2:
         return run
+    strength, n = strengths(run)
+    chance = BY_CHANCE / math.sqrt(n)
+    usual = float(np.median(strength))
+    if len(run) <= CHANCE_RUN and usual < chance * 0.75:
+        return []
+    related = np.flatnonzero(strength >= min(chance, WEAK * usual))
+    kept = run[related[0] : related[-1] + 1]
+    return kept if len(kept) >= _FEWEST_ITEMS else []
+
+
+def strengths(run: Run) -> tuple[np.ndarray, float]:
+    """The mean size of each column's three largest correlations, and the usual number of people."""
     scores = pd.DataFrame({column.name: _ranks(column) for column in run})
     sizes = np.nan_to_num(scores.corr(min_periods=5).abs().to_numpy())
     np.fill_diagonal(sizes, 0)
     strength = np.sort(sizes)[:, -min(3, len(run) - 1) :].mean(axis=1)
-    chance = _BY_CHANCE / math.sqrt(max(scores.count().median(), 1))
-    usual = float(np.median(strength))
-    if len(run) <= _CHANCE_RUN and usual < chance * 0.75:
-        return []
-    related = np.flatnonzero(strength >= min(chance, 0.6 * usual))
-    kept = run[related[0] : related[-1] + 1]
-    return kept if len(kept) >= _FEWEST_ITEMS else []
+    return strength, max(float(scores.count().median()), 1)
 
 
 def _ranks(column: Column) -> np.ndarray:

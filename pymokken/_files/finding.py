@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from .background import formalities, without_background, without_constant
 from .block_scales import Scale, found_scale, keyed_scale
 from .blocks import FoundBlock, Survey
 from .columns import Answer, Column, sample_rows
+from .copies import copies_among, missing_counts_among
 from .export_runs import runs_in_export
 from .grouping import Run, runs_among, stem
 from .key_row import without_key_row
@@ -16,6 +20,8 @@ from .raw import RawTable
 from .screening import IDENTIFIER, MANY, PLATFORM_REASONS, is_checkbox, plainly_no_item
 from .totals import totals_among
 
+_OPTIONS = re.compile(r"(any|which) of (these|the following)")
+_UNCHOSEN = 0.25  # the share of a list's options that nobody chose
 _FEWEST_RECORDS = 3  # columns such as identifiers and dates, by which a platform's export is known
 
 
@@ -51,22 +57,35 @@ def choose_items(
     from_platform = len(aside) >= _FEWEST_RECORDS and bool(PLATFORM_REASONS & set(aside.values()))
     from_platform = from_platform or "Timestamp" in aside  # the only one that Google Forms adds
     aside |= _lists_to_tick(table, columns)
-    for find in (_checkboxes, totals_among, _wide_ones):
+    aside |= formalities(columns, table.descriptions)
+    for find in (_checkboxes, totals_among, copies_among, missing_counts_among, _wide_ones):
         aside |= find([column for column in columns if column.name not in aside])
     columns = [column for column in columns if column.name not in aside]
     runs, others = runs_in_export(columns) if from_platform else ([], {})
     if not runs:
         runs, others = runs_among(columns)
-    aside |= others
+    runs, constant = without_constant(runs)
+    aside |= others | constant
+    if from_platform or len(others) > 1:  # the file holds more than questionnaires
+        runs, background = without_background(runs)
+        aside |= background
     return runs, {name: aside[name] for name in names if name in aside}
 
 
 def _lists_to_tick(table: RawTable, columns: Run) -> dict[str, str]:
-    """Yes/no columns are checkboxes if the question says so, or ends in a box for "other"."""
+    """Yes/no columns are checkboxes if the question says so, or ends in a box for "other".
+
+    A symptom scale may ask for "any of these" too, but has few options that nobody chose.
+    """
     lists = {stem(name) for name in table.frame.columns if name.casefold().endswith("[other]")}
+    questions = {c: f"{c.name} {table.descriptions.get(c.name, '')}".casefold() for c in columns}
+    unchosen = Counter(
+        stem(c.name) for c in columns if len(c.counts) == 1 and _OPTIONS.search(questions[c])
+    )
+    sizes = Counter(stem(column.name) for column in columns)
+    lists |= {name for name, n in unchosen.items() if n >= _UNCHOSEN * sizes[name]}
     aside = {}
-    for column in columns:
-        question = f"{column.name} {table.descriptions.get(column.name, '')}".casefold()
+    for column, question in questions.items():
         if len(column.counts) <= 2 and (stem(column.name) in lists or "all that apply" in question):
             aside[column.name] = "a checkbox"
     return aside if len(aside) < len(columns) else {}

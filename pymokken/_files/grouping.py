@@ -21,6 +21,7 @@ Run: TypeAlias = list[Column]
 _SERIES = 3  # so many columns with one name and one scale are a questionnaire
 _OTHER_PEOPLE = 0.25  # the share of the sample by which two questions' respondents may differ
 _CLEARLY_SKIPPED = 8  # an answer is no part of a scale if it was to be expected so often
+_MOST_WORDS = 7  # the steps of an answer scale that has a word for each
 _NUMBERING = re.compile(r"(.*?)[ _.-]*\d+(?:[ _.-]?[a-z]|[ _.-]?rev|_rec)?", re.I | re.S)
 
 
@@ -79,7 +80,10 @@ def series_of(columns: Sequence[Column]) -> list[Run]:
 
 def by_scale(series: Run) -> list[Run]:
     if series[0].in_words:
-        return joined_runs([[c] for c in series], _same_words)
+        parts = joined_runs([[c] for c in series], _same_words)
+        while len(fewer := joined_runs(parts, _parts_of_one_scale)) < len(parts):
+            parts = fewer
+        return parts
     scales = answer_scales(number_counts(series))
     return [list(run) for _, run in groupby(series, lambda c: scales[c.name])]
 
@@ -133,6 +137,19 @@ def _same_words(first: Run, second: Run) -> bool:
         return False
     shared = a.keys() & b.keys()
     return all(2 * sum(own[word] for word in shared) > own.total() for own in (a, b))
+
+
+def _parts_of_one_scale(first: Run, second: Run) -> bool:
+    """Items that are named alike may each use only some of a scale's unknown words."""
+    a, b = _words(first).keys(), _words(second).keys()
+    if first[0].levels or second[0].levels or (family_of(a) and family_of(b)):
+        return False
+    long = [run for run in (first, second) if len(run) >= _SERIES]
+    if len(long) == 2:
+        return a <= b or b <= a
+    if long and family_of(_words(long[0])):
+        return False
+    return bool(a & b) and len(a | b) <= _MOST_WORDS
 
 
 def _skips(own: Counter[str], other: Counter[str], ranks: dict[str, int]) -> bool:

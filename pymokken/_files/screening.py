@@ -12,6 +12,7 @@ FEW = 12  # the most answer categories that an item is assumed to have, unless m
 MANY = FEW + 3  # leaves room for a few missing-value codes
 _WIDEST_SCALE = 100  # a slider's
 _MOST_FRACTIONS = 0.2  # the share of an item's answers that may be mistyped as fractions
+_FEWEST_FRACTIONS = 3
 IDENTIFIER = re.compile(
     r"(?i:(.*[ _.-])?id|id[ _.-].*|(respondent|participant|subject|person|case|row|record|user|pp)"
     r"[ _.-]?(id|no|nr|number)?|no\.?|nr|#|index|seqn|unnamed: 0|\.\.\.1)|.*[a-z](Id|ID)"
@@ -21,7 +22,8 @@ _BACKGROUND = re.compile(
     r"|ethnicity|language|group|condition|cluster|class|school|teacher|site|team|wave|year|grade"
     r"|(sampling[ _.-]?)?weights?|wt|total|sum|(total|sum)[ _.-]?score|score|consent|filter_\$"
     r"|status|progress|finished|duration.*|location(latitude|longitude)|lastpage|seed"
-    r"|marital([ _.-]?status)?|employment|geschlecht|geslacht|alter|leeftijd|redcap_.*",
+    r"|marital([ _.-]?status)?|employment|geschlecht|geslacht|alter|leeftijd|redcap_.*"
+    r"|n[ _.-]?miss(ing)?([ _.-].*)?|.*[ _.-]n[ _.-]?miss(ing)?",
     re.I,
 )
 _TIMING = re.compile(r".*(first click|last click|page submit|click count)|.*_DO(_.*)?", re.I)
@@ -52,7 +54,7 @@ def plainly_no_item(column: Column, in_series: bool) -> str | None:
         return "row names"
     if column.in_words:
         return "text" if distinct > MANY and column.share(KNOWN) < 0.5 else None
-    if column.share([v for v in column.numbers if not v.is_integer()]) > _MOST_FRACTIONS:
+    if _holds_fractions(column, in_series):
         return "not whole numbers"
     span = column.span()
     if span and span[1] - span[0] > _WIDEST_SCALE and distinct > FEW:
@@ -60,6 +62,14 @@ def plainly_no_item(column: Column, in_series: bool) -> str | None:
     if distinct == given > FEW and not in_series:
         return "an identifier"
     return None
+
+
+def _holds_fractions(column: Column, in_series: bool) -> bool:
+    fractions = sum(column.counts[v] for v in column.numbers if not v.is_integer())
+    given = column.counts.total()
+    if not in_series and fractions >= _FEWEST_FRACTIONS:
+        given -= column.counts[0.0]  # an amount, such as hours a day, is often mostly zero
+    return fractions > _MOST_FRACTIONS * given
 
 
 def is_checkbox(column: Column) -> bool:
