@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import warnings
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -112,42 +113,68 @@ def growth():
 READ = """
 import re, sys, time, warnings, pandas, pymokken
 warnings.simplefilter("ignore")
-for read in (pymokken.read_scores, pandas.read_csv):
-    start = time.perf_counter()
-    read(sys.argv[1])
-    seconds = time.perf_counter() - start
-    print(seconds, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+read = {"ours": pymokken.read_scores, "pandas": pandas.read_csv}[sys.argv[1]]
+start = time.process_time()
+rows, columns = read(sys.argv[2]).shape
+seconds = time.process_time() - start
+print(seconds, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], rows, columns)
 """
 WORDS = ("Never", "Rarely", "Sometimes", "Often", "Always")
 POOL = 10_000  # different rows of answers
+READINGS = 3
+
+
+def write_export(path, answers, people, with_text):
+    """The answers over and over, after an id. ``with_text`` adds a time, and some comments."""
+    names, *rows = answers.to_csv(index=False).splitlines()
+    with path.open("w") as file:
+        if not with_text:
+            file.write(f"id,{names}\n")
+            file.writelines(f"{k + 1},{rows[k % POOL]}\n" for k in range(people))
+            return
+        file.write(f"id,submitted,{names},comment\n")
+        for k in range(people):
+            submitted = datetime(2020, 1, 1) + timedelta(seconds=37 * k)
+            comment = "" if k % 10 else f'"Sorry, this took me {k} seconds"'
+            file.write(f"R_{k:08x},{submitted},{rows[k % POOL]},{comment}\n")
+
+
+def read_afresh(reader, path):
+    """The processor seconds, peak megabytes and shape of one reading in a process of its own."""
+    printed = subprocess.check_output([sys.executable, "-c", READ, reader, path], text=True)
+    seconds, kibibytes, *shape = map(float, printed.split())
+    return seconds, kibibytes * 1024 / 1e6, tuple(shape)
 
 
 def reading(people=MILLION[0]):
-    """Files of 50 items and an id, each read in a process of its own."""
     X = benchmark_data(POOL, 50)
-    kinds = {
-        "numbers": X,
-        "numbers, 5% missing": X.astype("Int64").mask(
-            np.random.default_rng(0).random(X.shape) < 0.05
-        ),
-        "words": pd.DataFrame(np.array(WORDS)[X - X.min().min()], columns=X.columns),
-    }
-    lines = ["| Answers | Seconds | Times `pandas.read_csv` | Peak MB |", "|---|--:|--:|--:|"]
+    gaps = np.random.default_rng(0).random(X.shape) < 0.05
+    numbers = X.astype(str)
+    words = pd.DataFrame(np.array(WORDS)[X - X.min().min()], columns=X.columns)
+    kinds = (
+        ("Numbers", numbers, False),
+        ("Numbers, 5% empty", numbers.mask(gaps), False),
+        ("Numbers, 5% NA", numbers.mask(gaps, "NA"), False),
+        ("Words", words, False),
+        ("Numbers, 5% empty, times and comments", numbers.mask(gaps), True),
+        ("Words, 5% empty, times and comments", words.mask(gaps), True),
+    )
+    lines = ["| File | Seconds | Times `pandas.read_csv` | Peak MB |", "|---|--:|--:|--:|"]
     missed = 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scores.csv"
-        for kind, answers in kinds.items():
-            names, *rows = answers.to_csv(index=False).splitlines()
-            with path.open("w") as file:
-                file.write(f"id,{names}\n")
-                file.writelines(f"{k + 1},{rows[k % POOL]}\n" for k in range(people))
-            printed = subprocess.check_output([sys.executable, "-c", READ, path], text=True)
-            seconds, kibibytes, floor, _ = map(float, printed.split())
-            megabytes, title = kibibytes * 1024 / 1e6, kind
-            if seconds > 3 * floor or megabytes > 1000:
+        for title, answers, with_text in kinds:
+            write_export(path, answers, people, with_text)
+            ours, theirs = [], []
+            for _ in range(READINGS):
+                ours.append(read_afresh("ours", path))
+                theirs.append(read_afresh("pandas", path))
+            seconds, megabytes, shape = min(ours)
+            ratio = seconds / min(theirs)[0]
+            if ratio > 3 or megabytes > 1000 or shape != (people, X.shape[1]):
                 missed += 1
                 title += " MISSED"
-            lines.append(f"| {title} | {seconds:.1f} | {seconds / floor:.1f} | {megabytes:.0f} |")
+            lines.append(f"| {title} | {seconds:.1f} | {ratio:.1f} | {megabytes:.0f} |")
     return "\n".join(lines), missed
 
 

@@ -1,95 +1,141 @@
-"""Reading a stretch of regular text with pandas' parser, which is fast but forgives too much."""
+"""Splitting regular text into cells with array operations, for long files.
+
+Answers repeat, so the cells are numbered by their bytes, and one of each kind is decoded.
+"""
 
 from __future__ import annotations
 
-import io
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-_QUOTE, _NEWLINE = ord('"'), ord("\n")
-_CHARACTERS = pd.CategoricalDtype(pd.Index([chr(code) for code in range(126)], dtype=object))
-_FEW_COLUMNS = 4
+_QUOTE, _NEWLINE, _SPACE = ord('"'), ord("\n"), ord(" ")
+_STEP = 8  # so many bytes are compared at once, as one integer
+_FIRST_BYTES = np.array([256**count - 1 for count in range(_STEP + 1)], dtype=np.uint64)
+_LONGEST_ANSWER = 128  # bytes; longer cells are not expected to repeat
+_EXPECTED_KINDS = 4096
+_WORKING_BYTES = 1 << 24
 
 
-def regular_frame(
-    text: str, sep: str, width: int, first_line: int, varied: Collection[int]
-) -> tuple[pd.DataFrame, int] | None:
-    """The cells, indexed by line, and the number of lines; None if a row or a quote is irregular.
+class RegularRows:
+    """Collects chunks of text in which every row has ``width`` cells and every quote is in place.
 
-    Columns are categorical, except the ``varied`` ones, such as identifiers.
+    Columns become categorical, except the ``varied`` ones, such as identifiers.
     """
-    if sep == " " or not sep.isascii() or not text.endswith("\n") or "\x00" in text:
-        return None
-    content = text.encode()
-    octets = np.frombuffer(content, np.uint8)
-    separators = octets == ord(sep)
-    newlines = np.flatnonzero(octets == _NEWLINE)
-    row_ends = np.arange(len(newlines))
-    if '"' in text:
-        is_quote = octets == _QUOTE
-        quotes = np.flatnonzero(is_quote)
-        if len(quotes) % 2:
-            return None
-        # What stands before an opening mark and after a closing one. The text ends in a newline,
-        # which serves for position -1 too.
-        outside = np.concatenate([octets[quotes[::2] - 1], octets[quotes[1::2] + 1]])
-        if not np.isin(outside, (ord(sep), _NEWLINE, _QUOTE)).all():
-            return None
-        quoted = np.logical_xor.accumulate(is_quote)
-        separators &= ~quoted
-        row_ends = row_ends[~quoted[newlines]]
-    # pandas refuses a row longer than the first, so with the right total none can be shorter.
-    if np.count_nonzero(separators) != len(row_ends) * (width - 1):
-        return None
-    if '"' not in text and text.isascii():
-        ends = np.flatnonzero(separators | (octets == _NEWLINE)).reshape(-1, width)
-        if not np.array_equal(ends[:, -1], newlines):
-            return None
-        if (frame := _of_single_characters(text, octets, ends, varied)) is not None:
-            return frame.set_axis(pd.Index(first_line + row_ends)), len(newlines)
-    # Under a row of words, no column is taken for numbers, so 007 stays as typed.
-    words = (sep.join(["x"] * width) + "\n").encode()
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(words + content),
-            sep=sep,
-            header=None,
-            dtype={k: object if k in varied else "category" for k in range(width)},
-            keep_default_na=False,
-            na_values=[""],
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        ).iloc[1:]
-    except (pd.errors.ParserError, pd.errors.EmptyDataError):
-        return None
-    if frame.shape != (len(row_ends), width):
-        return None
-    frame.index = pd.Index(first_line + np.concatenate([[0], row_ends[:-1] + 1]))
-    return frame, len(newlines)
+
+    def __init__(self, sep: str, width: int, varied: Collection[int]) -> None:
+        self.sep, self.width = sep, width
+        self.coded = [k for k in range(width) if k not in varied]
+        self.known = {"": -1}  # each text's code
+        # These three grow by an array for each chunk.
+        self.lines: list[np.ndarray] = []
+        self.codes: list[np.ndarray] = []
+        self.texts: dict[int, list[np.ndarray]] = {k: [] for k in varied}
+        # Once so large a block has been freed, the allocator of Linux keeps the memory of one
+        # chunk's arrays for the next. Fetching it anew each time nearly doubles the time.
+        np.empty(_WORKING_BYTES, np.uint8)
+
+    def add(self, text: str, first_line: int) -> int:
+        """The number of lines taken: all of them, or none if the text is irregular."""
+        if self.sep == " " or not self.sep.isascii() or not text.endswith("\n") or "\x00" in text:
+            return 0
+        octets = np.frombuffer(text.encode() + bytes(_STEP), np.uint8)
+        is_newline = octets == _NEWLINE
+        is_end = is_newline | (octets == ord(self.sep))
+        if '"' in text:
+            quoted = _within_quotes(octets[:-_STEP], is_end[:-_STEP])
+            if quoted is None:
+                return 0
+            is_end[:-_STEP] &= ~quoted
+        ends, newlines = np.flatnonzero(is_end), np.flatnonzero(is_newline)
+        ends_row = is_end[newlines]
+        if not np.array_equal(ends[self.width - 1 :: self.width], newlines[ends_row]):
+            return 0
+        starts = np.concatenate([[0], ends[:-1] + 1]).reshape(-1, self.width).T
+        ends = ends.reshape(-1, self.width).T
+        for k, pieces in self.texts.items():
+            cells = np.array(_texts(octets, starts[k], ends[k]), dtype=object)
+            cells[cells == ""] = np.nan
+            pieces.append(cells)
+        if self.coded:
+            codes = self._codes(octets, starts[self.coded].ravel(), ends[self.coded].ravel())
+            self.codes.append(codes.reshape(len(self.coded), -1))
+        lines_before = np.concatenate([[0], np.flatnonzero(ends_row)[:-1] + 1])
+        self.lines.append(first_line + lines_before)
+        return len(newlines)
+
+    def _codes(self, octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        kinds = _kinds(octets, starts, ends - starts)
+        examples = np.zeros(kinds.max() + 1, dtype=np.intp)
+        examples[kinds] = np.arange(len(kinds))
+        texts = _texts(octets, starts[examples], ends[examples])
+        codes = [self.known.setdefault(text, len(self.known) - 1) for text in texts]
+        return np.array(codes, dtype=np.min_scalar_type(-len(self.known))).take(kinds)
+
+    def take(self) -> pd.DataFrame:
+        """The rows so far, indexed by line. Collecting then starts afresh."""
+        dtype = pd.CategoricalDtype(pd.Index(list(self.known)[1:], dtype=object))
+        columns = {}
+        for place, k in enumerate(self.coded):
+            codes = np.concatenate([chunk[place] for chunk in self.codes])
+            columns[k] = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype), copy=False)
+        for k, pieces in self.texts.items():
+            columns[k] = pd.Series(np.concatenate(pieces), dtype=object, copy=False)
+            pieces.clear()
+        frame = pd.DataFrame({k: columns[k] for k in range(self.width)}, copy=False)
+        frame.index = pd.Index(np.concatenate(self.lines))
+        self.known, self.lines, self.codes = {"": -1}, [], []
+        return frame
 
 
-def _of_single_characters(
-    text: str, octets: np.ndarray, ends: np.ndarray, varied: Collection[int]
-) -> pd.DataFrame | None:
-    """The cells that end at ``ends``, if all but a few columns hold one character or none.
-
-    Such a cell's byte is its code among the categories, so nothing has to be parsed.
-    """
-    lengths = np.diff(ends.ravel(), prepend=-1).reshape(ends.shape) - 1
-    codes = octets[ends - 1].view(np.int8)
-    codes[(lengths == 0) | (codes == ord(" "))] = -1
-    is_long = (lengths.max(axis=0) > 1) | (codes.max(axis=0) >= len(_CHARACTERS.categories))
-    if is_long.sum() > _FEW_COLUMNS:
+def _within_quotes(octets: np.ndarray, is_end: np.ndarray) -> np.ndarray | None:
+    """Which bytes are quoted; None unless each mark is doubled, or starts or ends a cell."""
+    is_quote = octets == _QUOTE
+    quotes = np.flatnonzero(is_quote)
+    if len(quotes) % 2:
         return None
-    columns = {}
-    for k in range(ends.shape[1]):
-        if is_long[k]:
-            spans = zip((ends[:, k] - lengths[:, k]).tolist(), ends[:, k].tolist(), strict=True)
-            cells = [text[start:end].lstrip(" ") or np.nan for start, end in spans]
-            columns[k] = pd.Series(cells, dtype=object if k in varied else "category")
-        else:
-            columns[k] = pd.Series(pd.Categorical.from_codes(codes[:, k].copy(), dtype=_CHARACTERS))
-    return pd.DataFrame(columns, copy=False)
+    # The text ends in a newline, which serves for position -1 too.
+    may_adjoin = is_end | is_quote
+    if not (may_adjoin[quotes[::2] - 1].all() and may_adjoin[quotes[1::2] + 1].all()):
+        return None
+    stretches = np.diff(quotes, prepend=0, append=len(octets))  # every second one is quoted
+    return np.repeat(np.tile([False, True], len(quotes) // 2 + 1)[:-1], stretches)
+
+
+def _kinds(octets: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """A number for each cell. Cells with the same number have the same bytes."""
+    # Entry i is the integer that the bytes from position i on make up.
+    integers = np.ndarray(len(octets) - _STEP + 1, "<u8", octets.data, strides=(1,)).copy()
+
+    def by_first_bytes(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        return _numbered(integers.take(starts) & _FIRST_BYTES.take(lengths, mode="clip"))
+
+    kinds = by_first_bytes(starts, lengths)
+    longer = np.flatnonzero(lengths > _STEP)
+    for done in range(_STEP, _LONGEST_ANSWER, _STEP):
+        if not len(longer):
+            break
+        further = by_first_bytes(starts[longer] + done, lengths[longer] - done)
+        kinds[longer] = kinds.max() + 1 + _numbered(kinds[longer] * len(longer) + further)
+        longer = longer[lengths[longer] > done + _STEP]
+    kinds[longer] = kinds.max() + 1 + np.arange(len(longer))
+    return kinds
+
+
+def _numbered(values: np.ndarray) -> np.ndarray:
+    return pd.factorize(values, size_hint=_EXPECTED_KINDS)[0].astype(np.int64, copy=False)
+
+
+def _texts(octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> list[str]:
+    """The cells as strings, without their quotes or the spaces before them."""
+    while (padded := octets[starts] == _SPACE).any():
+        starts = starts + padded
+    quoted = octets[starts] == _QUOTE
+    starts, ends = starts + quoted, ends - quoted
+    # Line the cells up with a zero byte after each, to decode and split them in one go.
+    sizes = ends - starts + 1
+    stops = np.cumsum(sizes)
+    lined_up = octets[np.arange(stops[-1]) + np.repeat(starts - (stops - sizes), sizes)]
+    lined_up[stops - 1] = 0
+    return lined_up[:-1].tobytes().decode().replace('""', '"').split("\x00")

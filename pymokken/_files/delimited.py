@@ -17,7 +17,7 @@ import pandas as pd
 from .._errors import MokkenError
 from .._input.limits import require_memory
 from .cells import meaning
-from .chunks import regular_frame
+from .chunks import RegularRows
 from .layout import lay_out
 from .raw import RawTable, Row
 
@@ -32,7 +32,8 @@ _SEPARATORS = ("\t", ";", "|", ",")  # the earlier wins a tie, as the later may 
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 200_000
 _HEAD_LINES = 1000  # the layout is found in these
-_CHUNK_CHARACTERS = 1 << 23
+_CHUNK_CHARACTERS = 1 << 18  # few enough for the processor's cache
+_FEW_ANSWERS = 20
 _LONGEST_CELL_LINES = 100  # how far a chunk is extended to end outside quotation marks
 _AS_WINDOWS = "pymokken-as-windows"
 
@@ -151,20 +152,28 @@ def _read(file: _Text, sep: str | None, header: Any, stated: Collection[Any]) ->
     def rest(width: int) -> Iterator[list[Row] | pd.DataFrame]:
         line = next_line
         columns = zip(*(row.cells for row in rows if len(row.cells) == width), strict=True)
-        varied = {k for k, cells in enumerate(columns) if 2 * len(set(cells)) > len(cells)}
+        regular = RegularRows(sep, width, [k for k, c in enumerate(columns) if _is_varied(c)])
         while text := _chunk(file):
-            regular = None if wrapped else regular_frame(text, sep, width, line, varied)
-            if regular is None:
-                part, line = file.rows(text, sep, line, wrapped)
-                yield part
-            else:
-                yield regular[0]
-                line += regular[1]
+            if not wrapped and (taken := regular.add(text, line)):
+                line += taken
+                continue
+            if regular.lines:
+                yield regular.take()
+            part, line = file.rows(text, sep, line, wrapped)
+            yield part
+        if regular.lines:
+            yield regular.take()
 
     table = lay_out(rows, header, "line", padded=False, wordy=sep == " ", stated=stated, rest=rest)
     if wrapped:
         table.notes.insert(0, "Each row of the file is in quotes, which were taken off.")
     return table
+
+
+def _is_varied(cells: Iterable[str]) -> bool:
+    """Whether the cells seldom repeat, as with identifiers, times and comments."""
+    filled = [cell for cell in cells if cell]
+    return len(set(filled)) > max(len(filled) / 2, _FEW_ANSWERS)
 
 
 def _chunk(file: _Text) -> str:

@@ -173,10 +173,10 @@ class _Body:
     def _add_frame(self, part: pd.DataFrame) -> None:
         if part.shape[1] < self.least:
             self.uneven.append(Row(part.index[0], [""] * part.shape[1]))
-        blank = part.isna().all(axis=1).to_numpy()
-        if blank.any():
-            self.blank += part.index[blank].tolist()
-            part = part[~blank]
+        blank = part.index[_blank_rows(part)]
+        if len(blank):
+            self.blank += blank.tolist()
+            part = part.drop(index=blank)
         self.parts.append(part.reindex(columns=range(self.width)))
 
     def frame(self) -> pd.DataFrame:
@@ -197,6 +197,16 @@ class _Body:
                 )
 
 
+def _blank_rows(part: pd.DataFrame) -> np.ndarray:
+    """Their positions. The categorical columns come first, as they rule out most rows cheaply."""
+    rows = np.arange(len(part))
+    for k in sorted(part.columns, key=lambda k: part[k].dtype == object):
+        codes, texts = pd.factorize(part[k].iloc[rows])
+        blank = np.array([*(not trimmed(text) for text in texts), True])  # -1 is empty
+        rows = rows[blank[codes]]
+    return rows
+
+
 def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
     """One column from its pieces: categorical, unless a later piece came as plain text."""
     if any(piece.dtype == object for piece in pieces[1:]):
@@ -205,11 +215,9 @@ def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
     known: dict[str, int] = {}
     codes = []
     for piece in pieces:
-        coded = pd.Categorical(piece)
-        used = np.zeros(len(coded.categories) + 1, dtype=bool)
-        used[coded.codes] = True
-        texts = zip(coded.categories.tolist(), used, strict=False)
-        renumbered = [known.setdefault(text, len(known)) if use else -1 for text, use in texts]
-        codes.append(np.array([*renumbered, -1], dtype=np.int32)[coded.codes])  # -1 is empty
+        own, texts = pd.factorize(piece)
+        numbers = [known.setdefault(text, len(known)) for text in texts.tolist()]
+        smallest = np.min_scalar_type(-len(known) - 1)
+        codes.append(np.array([*numbers, -1], dtype=smallest).take(own))  # -1 is empty
     categories = pd.Index(list(known), dtype=object)
     return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), categories), index=index)
