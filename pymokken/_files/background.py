@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .columns import Column
-from .export_runs import BY_CHANCE, CHANCE_RUN, RUNNING_NUMBER, WEAK, strengths
+from .export_runs import BY_CHANCE, CHANCE_RUN, RUNNING_NUMBER, WEAK, has_anchors, strengths
 from .grouping import Run, stem
 
 _NUMBERED = re.compile(r".*(\d[ _.-]?(\w|rev|rec)?\)?|\])|.*\s-\s.*", re.I | re.S)
@@ -46,7 +46,8 @@ def without_background(runs: list[Run]) -> tuple[list[Run], dict[str, str]]:
     """For a file that is known to hold other questions beside a long questionnaire."""
     if all(len(run) <= CHANCE_RUN for run in runs):
         return runs, {}
-    kept, aside = [], {}
+    kept: list[Run] = []
+    aside: dict[str, str] = {}
     for run in runs:
         if len(run) > CHANCE_RUN:
             ends = _strange_ends(run)
@@ -62,7 +63,8 @@ def without_background(runs: list[Run]) -> tuple[list[Run], dict[str, str]]:
 def _can_be_judged(column: Column) -> bool:
     """Numbering ties a column to its questionnaire, and so do answers in words."""
     numbered = _NUMBERED.fullmatch(column.name) and not RUNNING_NUMBER.fullmatch(column.name)
-    return not numbered and not column.in_words and column.counts.total() >= _FEWEST_PEOPLE
+    worded = column.in_words or has_anchors(column)
+    return not numbered and not worded and column.counts.total() >= _FEWEST_PEOPLE
 
 
 def _format(column: Column) -> tuple[tuple[float, float] | None, frozenset[str]]:

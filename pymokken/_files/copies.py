@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ def copies_among(columns: Sequence[Column]) -> dict[str, str]:
     """Each column that is another one over again, perhaps reversed or recoded, with the reason."""
     varied = [c for c in columns if 1 < len(c.given) <= MANY]
     found: dict[str, str] = {}
-    for original, copy in [*_named_pairs(varied), *_twins(varied)]:
+    for original, copy in [*_named_pairs(varied), *_twins(varied), *_coarser(varied)]:
         if original.name in found or copy.name in found or not _follows_from(copy, original):
             continue
         if _has_no_order(original) and not copy.in_words:  # someone has scored the words already
@@ -60,6 +60,15 @@ def _twins(columns: Sequence[Column]) -> list[tuple[Column, Column]]:
         for first, *others in alike.values()
         for later in others
         if not (stem(first.name) == stem(later.name) and later.name[-1].isdigit())
+    ]
+
+
+def _coarser(columns: Sequence[Column]) -> list[tuple[Column, Column]]:
+    """Neighbours in unknown words, of which the second may merge the first's categories."""
+    return [
+        (first, second)
+        for first, second in pairwise(columns)
+        if _has_no_order(first) and _has_no_order(second) and len(second.given) < len(first.given)
     ]
 
 

@@ -220,7 +220,7 @@ def _answers(block: FoundBlock) -> Any:
 
 def _likely_scales(blocks: Sequence[FoundBlock]) -> dict[str, list[str]]:
     """The items that share a name but for their number, or else the whole block."""
-    scales = {}
+    scales: dict[str, list[str]] = {}
     for number, block in enumerate(blocks, 1):
         stems = defaultdict(list)
         for item in block.items:

@@ -78,11 +78,18 @@ def _questionnaire_in(run: Run) -> Run:
     strength, n = strengths(run)
     chance = BY_CHANCE / math.sqrt(n)
     usual = float(np.median(strength))
-    if len(run) <= CHANCE_RUN and usual < chance * 0.75:
+    anchored = np.array([has_anchors(column) for column in run])
+    if len(run) <= CHANCE_RUN and usual < chance * 0.75 and not anchored.all():
         return []
-    related = np.flatnonzero(strength >= min(chance, WEAK * usual))
+    related = np.flatnonzero(anchored | (strength >= min(chance, WEAK * usual)))
     kept = run[related[0] : related[-1] + 1]
     return kept if len(kept) >= _FEWEST_ITEMS else []
+
+
+def has_anchors(column: Column) -> bool:
+    """Whether only some numbers have words, as a rating's ends do and no list of categories."""
+    worded = sum(number in column.captions for number in column.numbers)
+    return not column.labels and 0 < worded < len(column.numbers)
 
 
 def strengths(run: Run) -> tuple[np.ndarray, float]:

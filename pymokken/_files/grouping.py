@@ -21,6 +21,7 @@ Run: TypeAlias = list[Column]
 _SERIES = 3  # so many columns with one name and one scale are a questionnaire
 _OTHER_PEOPLE = 0.25  # the share of the sample by which two questions' respondents may differ
 _CLEARLY_SKIPPED = 8  # an answer is no part of a scale if it was to be expected so often
+_ODD_SHARE = 0.02  # of a column's answers
 _MOST_WORDS = 7  # the steps of an answer scale that has a word for each
 _NUMBERING = re.compile(r"(.*?)[ _.-]*\d+(?:[ _.-]?[a-z]|[ _.-]?rev|_rec)?", re.I | re.S)
 
@@ -111,7 +112,15 @@ def _range(run: Run) -> tuple[int, int]:
 
 
 def _words(run: Run) -> Counter[str]:
-    return sum((Counter({w: c.counts[w] for w in c.words}) for c in run), Counter())
+    """How often each word was given, but for an odd cell among known answers."""
+    counts: Counter[str] = Counter()
+    for column in run:
+        own = {word: column.counts[word] for word in column.words}
+        known = {word: n for word, n in own.items() if word in KNOWN}
+        odd = sum(own.values()) - sum(known.values())
+        slips = odd <= max(1, _ODD_SHARE * column.counts.total()) and odd < sum(known.values())
+        counts.update(known if slips else own)
+    return counts
 
 
 def same_scale(first: Run, second: Run) -> bool:

@@ -33,13 +33,20 @@ def refuse_unscored(table: RawTable, scales: Sequence[Scale], in_plan: bool) -> 
                 raise MokkenError(
                     f"{what} {codes} Otherwise correct it, or {_order(scales, in_plan)}."
                 )
-            column, answer = min(unscored, key=lambda cell: cell[1] in KNOWN)
+            column, answer = min(unscored, key=lambda cell: _usualness(cell[1]))
             answers = dict.fromkeys(c.as_shown(a) for c, a in unscored)
             raise MokkenError(
                 f"{_place(table, column, answer)}, which cannot be scored: the order of the "
                 f"answers in {block} is not known. They are {listing(answers, 12)}. List any that "
                 f"mean no answer in missing_codes, and {_order(scales, in_plan)}."
             )
+
+
+def _usualness(answer: Answer) -> tuple[bool, bool, float]:
+    """Least for the likeliest cause of trouble: unknown words, else the highest number."""
+    if isinstance(answer, str):
+        return False, answer in KNOWN, 0
+    return True, False, -answer
 
 
 def _order(scales: Sequence[Scale], in_plan: bool) -> str:
