@@ -308,3 +308,10 @@ def test_ratings_with_anchors_need_not_correlate(saved):
         series("q", 6, 0, 1).join(X),
         {"Timestamp": "a date or time"},
     )
+
+
+def test_an_anchored_rating_joins_those_beside_it(saved):
+    X = related(["today", "aim1", "aim2", "aim3"], 1, 5)
+    cells = worded(X, ["(1) dull", "(2)", "(3)", "(4)", "(5) lively"])
+    reasons = {"Timestamp": "a date or time", "town": "a lone question"}
+    check(saved(*export(cells.assign(town=noise(1, 5, 1)))), X, reasons)

@@ -43,6 +43,10 @@ def runs_in_export(columns: Run) -> tuple[list[Run], dict[str, str]]:
         numbered_on = continues(before, column) and not RUNNING_NUMBER.fullmatch(column.name)
         if before in chosen and numbered_on and same_scale([before], [column]):
             chosen.add(column)
+    for pair in pairwise(columns):
+        # Ratings with anchors of their own are asked one by one, under any name.
+        if chosen & set(pair) and all(map(has_anchors, pair)) and same_scale([pair[0]], [pair[1]]):
+            chosen.update(pair)
     items = [column for column in columns if column in chosen]
     aside = {}
     for column in columns:
