@@ -315,3 +315,13 @@ def test_an_anchored_rating_joins_those_beside_it(saved):
     cells = worded(X, ["(1) dull", "(2)", "(3)", "(4)", "(5) lively"])
     reasons = {"Timestamp": "a date or time", "town": "a lone question"}
     check(saved(*export(cells.assign(town=noise(1, 5, 1)))), X, reasons)
+
+
+def test_numbers_out_of_order_are_not_hidden_by_their_neighbours(saved):
+    a, b = series("a", 3, 1, 4), series("b", 3, 1, 4, seed=2)
+    usual = ["Strongly disagree (1)", "Disagree (2)", "Agree (3)", "Strongly agree (4)"]
+    odd = ["Strongly disagree (1)", "Disagree (4)", "Agree (2)", "Strongly agree (3)"]
+    found = check(saved(worded(a, usual), worded(b, odd)), a.join(b))
+    assert found.attrs["blocks"] == [list(a), list(b)]
+    with pytest.raises(mk.MokkenError, match="order of the answers"):
+        mk.read_scores(saved(worded(a, usual).assign(a3=worded(a, odd).a3)))

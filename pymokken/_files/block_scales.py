@@ -101,6 +101,8 @@ def found_scale(columns: Sequence[Column]) -> Scale:
         scale = _of_words(columns)
     elif ranks := ranks_against_numbers(columns):
         scale = _of_misnumbered(columns, ranks)
+    elif any(ranks_against_numbers([column]) for column in columns):
+        scale = Scale(columns, {}, problem="order")  # its items are numbered in different ways
     else:
         scale = _of_numbers(columns)
     scale.doubts |= doubts

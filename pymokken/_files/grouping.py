@@ -15,6 +15,7 @@ from .answer_words import FAMILIES, KNOWN, family_of
 from .block_scales import number_counts
 from .columns import Column
 from .screening import MANY
+from .worded_numbers import ranks_against_numbers
 
 Run: TypeAlias = list[Column]
 
@@ -128,6 +129,8 @@ def same_scale(first: Run, second: Run) -> bool:
         return False
     if first[0].in_words:
         return _same_words(first, second)
+    if ranks_against_numbers(first) or ranks_against_numbers(second):
+        return bool(ranks_against_numbers(first + second))
     if _range(first) == _range(second):
         return True
     if min(len(first), len(second)) >= _SERIES:

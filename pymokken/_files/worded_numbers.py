@@ -20,6 +20,8 @@ def ranks_against_numbers(columns: Sequence[Column]) -> dict[float, int] | None:
 
     Only agreement and satisfaction have an order that is certain enough to overrule numbers.
     """
+    if not all(column.captions for column in columns):
+        return None
     pairs = {(v, str(wording(c.captions.get(v)))) for c in columns for v in c.numbers}
     words = dict(sorted(pairs))
     family = answer_words.family_of(words.values())
