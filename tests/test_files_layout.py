@@ -92,6 +92,11 @@ def test_units_written_as_dashes_are_no_person(read):
     assert "under the header" in notes(found)
 
 
+def test_a_rule_of_dashes_is_a_person_only_if_dashes_stand_for_no_answer(read):
+    assert_scores(read(NAMES + "-,-,-,-\n" + BODY))
+    assert len(read(NAMES + "-,-,-,-\n" + BODY + "1,-,2,3\n")) == 42
+
+
 def test_someone_who_answered_nothing_is_a_person(read):
     found = read("id," + NAMES + "100,-,-,-,-\n" + with_ids())
     assert found.iloc[0].isna().all()

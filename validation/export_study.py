@@ -25,6 +25,7 @@ WRONG_ITEMS = "Wrong items"
 WRONG_SCORE = "Wrong score"
 OUTCOMES = (RIGHT, RIGHT_WITH_CODES, REFUSED, WRONG_ITEMS, WRONG_SCORE)
 TARGET = 0.95
+FIRST_SEED = 1000  # the tests use lower ones, and the rules of the reader were tried on those
 
 
 class Verdict(NamedTuple):
@@ -115,7 +116,7 @@ def _table(verdicts):
 def export_table(n_per_layout: int = 40) -> tuple[str, bool]:
     """The outcomes by layout, and whether 95% are right and none has a wrong score."""
     with tempfile.TemporaryDirectory() as folder:
-        return _table(_verdicts(range(n_per_layout), folder))
+        return _table(_verdicts(range(FIRST_SEED, FIRST_SEED + n_per_layout), folder))
 
 
 def main():

@@ -159,6 +159,7 @@ def analyze(
         n_jobs=n_jobs,
         progress=progress,
     )
+    assert not isinstance(X, str | os.PathLike)  # `taking_paths` has read it
     attrs = X.attrs if isinstance(X, pd.DataFrame) else {}
     origin = attrs.get(SOURCE, {})
     as_read = isinstance(X, pd.DataFrame) and bool(origin) and origin.get("stamp") == stamp(X)

@@ -11,6 +11,7 @@ import numpy as np
 from .columns import Column
 from .export_runs import BY_CHANCE, CHANCE_RUN, RUNNING_NUMBER, WEAK, has_anchors, strengths
 from .grouping import Run, stem
+from .screening import TOPIC
 
 _NUMBERED = re.compile(r".*(\d[ _.-]?(\w|rev|rec)?\)?|\])|.*\s-\s.*", re.I | re.S)
 _FEWEST_PEOPLE = 50  # with fewer, ranges and correlations tell little
@@ -18,6 +19,8 @@ _CONSENT = re.compile(
     r"consent|agree(ment)? to (participate|take part)|einwillig|einverständnis|toestemming"
 )
 _NEARLY_ALL = 0.9
+_FEWEST_NUMBERED = 3
+_STRANGE_END = "unlike the items beside it, and hardly related"
 _CLEARLY_RELATED = 0.3  # a correlation that items with different formats may be expected to reach
 
 
@@ -30,6 +33,32 @@ def formalities(columns: Run, questions: Mapping[str, str]) -> dict[str, str]:
         if len(column.counts) <= 2 and agreed and _CONSENT.search(question):
             aside[column.name] = "a consent question"
     return aside if len(aside) < len(columns) else {}
+
+
+def is_item_on_a_topic(column: Column, neighbours: Run) -> bool:
+    """Whether "income" or the like is one of several items that are each named after a topic."""
+    alike = [c for c in neighbours if _can_be_judged(c) and _format(c) == _format(column)]
+    if not TOPIC.fullmatch(column.name) or len(column.numbers) < 3 or len(alike) < 2:
+        return False
+    strength, n = strengths([column, *alike])
+    return bool(
+        strength[0] >= max(WEAK * np.median(strength[1:]), _CLEARLY_RELATED, BY_CHANCE / np.sqrt(n))
+    )
+
+
+def without_strangers(runs: list[Run]) -> tuple[list[Run], dict[str, str]]:
+    """Set aside an end column that neither its name nor its answers tie to numbered items."""
+    aside: dict[str, str] = {}
+    for run in runs:
+        loose = [column for column in run if _can_be_judged(column)]
+        ends = [column for column in (run[0], run[-1]) if column in loose]
+        if not ends or len(run) - len(loose) <= max(len(loose), _FEWEST_NUMBERED - 1):
+            continue
+        strength, n = strengths(run)
+        limit = min(BY_CHANCE / np.sqrt(n), WEAK * np.median(strength))
+        if np.median(strength) > BY_CHANCE / np.sqrt(n):
+            aside |= {c.name: _STRANGE_END for c in ends if strength[run.index(c)] < limit}
+    return [[column for column in run if column.name not in aside] for run in runs], aside
 
 
 def without_constant(runs: list[Run]) -> tuple[list[Run], dict[str, str]]:
@@ -51,7 +80,7 @@ def without_background(runs: list[Run]) -> tuple[list[Run], dict[str, str]]:
     for run in runs:
         if len(run) > CHANCE_RUN:
             ends = _strange_ends(run)
-            aside |= {c.name: "unlike the items beside it, and hardly related" for c in ends}
+            aside |= {c.name: _STRANGE_END for c in ends}
             kept.append([column for column in run if column not in ends])
         elif _is_chance_run(run):
             aside |= {c.name: "one of a few unrelated questions" for c in run}

@@ -7,7 +7,13 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from .background import formalities, without_background, without_constant
+from .background import (
+    formalities,
+    is_item_on_a_topic,
+    without_background,
+    without_constant,
+    without_strangers,
+)
 from .block_scales import Scale, found_scale, keyed_scale
 from .blocks import FoundBlock, Survey
 from .columns import Answer, Column, sample_rows
@@ -17,11 +23,20 @@ from .grouping import Run, runs_among, stem
 from .key_row import without_key_row
 from .long_format import long_layout
 from .raw import RawTable
-from .screening import IDENTIFIER, MANY, PLATFORM_REASONS, is_checkbox, plainly_no_item
+from .screening import (
+    BY_NAME,
+    IDENTIFIER,
+    MANY,
+    PLATFORM_REASONS,
+    TOPIC,
+    is_checkbox,
+    plainly_no_item,
+)
 from .totals import totals_among
 
 _OPTIONS = re.compile(r"(any|which) of (these|the following)")
 _UNCHOSEN = 0.25  # the share of a list's options that nobody chose
+_NEIGHBOURS = 3  # columns on either side
 _FEWEST_RECORDS = 3  # columns such as identifiers and dates, by which a platform's export is known
 
 
@@ -41,19 +56,7 @@ def choose_items(
     table: RawTable, names: Sequence[str], codes: Mapping[str, Sequence[Any]], stated: Sequence[Any]
 ) -> tuple[list[Run], dict[str, str]]:
     """The blocks among these columns, and the reason for each column that is in none."""
-    rows, stems = sample_rows(len(table.frame)), [stem(name) for name in names]
-    aside, columns = {}, []
-    for k, name in enumerate(names):
-        in_series = stems[max(k - 1, 0) : k + 2].count(stems[k]) > 1
-        column = Column.read(table, name, codes.get(name, ()), stated, rows)
-        reason = plainly_no_item(column, in_series)
-        if len(rows) < len(table.frame) and reason in (None, "empty"):
-            column = Column.read(table, name, codes.get(name, ()), stated)
-            reason = plainly_no_item(column, in_series)
-        if reason:
-            aside[name] = reason
-        else:
-            columns.append(column)
+    columns, aside = _screened(table, names, codes, stated)
     from_platform = len(aside) >= _FEWEST_RECORDS and bool(PLATFORM_REASONS & set(aside.values()))
     from_platform = from_platform or "Timestamp" in aside  # the only one that Google Forms adds
     aside |= _lists_to_tick(table, columns)
@@ -65,11 +68,36 @@ def choose_items(
     if not runs:
         runs, others = runs_among(columns)
     runs, constant = without_constant(runs)
-    aside |= others | constant
+    runs, strangers = without_strangers(runs)
+    aside |= others | constant | strangers
     if from_platform or len(others) > 1:  # the file holds more than questionnaires
         runs, background = without_background(runs)
         aside |= background
     return runs, {name: aside[name] for name in names if name in aside}
+
+
+def _screened(
+    table: RawTable, names: Sequence[str], codes: Mapping[str, Sequence[Any]], stated: Sequence[Any]
+) -> tuple[Run, dict[str, str]]:
+    """The columns that may be items, and the reasons for those that plainly are not."""
+    rows, stems = sample_rows(len(table.frame)), [stem(name) for name in names]
+    aside, columns = {}, []
+    for k, name in enumerate(names):
+        in_series = stems[max(k - 1, 0) : k + 2].count(stems[k]) > 1
+        column = Column.read(table, name, codes.get(name, ()), stated, rows)
+        reason = plainly_no_item(column, in_series)
+        if len(rows) < len(table.frame) and (reason in (None, "empty") or TOPIC.fullmatch(name)):
+            column = Column.read(table, name, codes.get(name, ()), stated)
+            reason = plainly_no_item(column, in_series)
+        if reason:
+            aside[name] = reason
+        columns.append(column)
+    for k, column in enumerate(columns):
+        if aside.get(column.name) == BY_NAME:
+            near = columns[max(k - _NEIGHBOURS, 0) : k + _NEIGHBOURS + 1]
+            if is_item_on_a_topic(column, [c for c in near if c.name not in aside]):
+                del aside[column.name]
+    return [column for column in columns if column.name not in aside], aside
 
 
 def _lists_to_tick(table: RawTable, columns: Run) -> dict[str, str]:

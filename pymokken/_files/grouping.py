@@ -38,6 +38,18 @@ def stem(name: str) -> str:
 
 def runs_of_named(columns: Sequence[Column]) -> list[Run]:
     """The blocks among columns that are all items."""
+    runs = _adjacent_runs(columns)
+    if all(len(run) >= _SERIES for run in runs):
+        return runs
+    # Questionnaires whose items take turns fall apart into fragments, until they are gathered.
+    by_stem: dict[str, Run] = {}
+    for column in columns:
+        by_stem.setdefault(stem(column.name), []).append(column)
+    gathered = _adjacent_runs([column for series in by_stem.values() for column in series])
+    return gathered if 2 * len(gathered) <= len(runs) else runs
+
+
+def _adjacent_runs(columns: Sequence[Column]) -> list[Run]:
     parts = [part for series in series_of(columns) for part in _split(series)]
     return joined_runs(parts, lambda a, b: same_scale(a, b) and _same_people(a, b))
 

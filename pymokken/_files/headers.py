@@ -94,6 +94,9 @@ class Grid:
     def holds_units_and_dashes(self, row: int) -> bool:
         """Whether some columns of numbers have a unit here, and the others have none."""
         cells = [cell for k in self.filled if self.kind[cell := self.top[row][k]] != "blank"]
+        dashes = self.top[row].count("-")
+        if not cells:  # a dash stands for no answer only if other people have some too
+            return dashes == len(self.filled) == self._everywhere["-"]
         has_unit = self.count(row, "text", self.scored) > 0
         return has_unit and all(map(_UNIT.fullmatch, cells)) and not self.has_a_cell_of_data(row)
 

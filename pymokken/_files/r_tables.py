@@ -78,7 +78,7 @@ def _series(column: Vector) -> pd.Series:
         if name in classes:
             return pd.Series(pd.to_datetime(values * seconds, unit="s", errors="coerce"))
     if "difftime" in classes:
-        unit = {"secs": "s", "mins": "m", "hours": "h", "days": "D", "weeks": "W"}
+        unit: Any = {"secs": "s", "mins": "m", "hours": "h", "days": "D", "weeks": "W"}
         return pd.Series(pd.to_timedelta(values, unit=unit[column.get("units")[0]]))
     if column.values.dtype.kind == "i" and not np.isnan(values).any():
         return pd.Series(values.astype(np.int64))

@@ -29,7 +29,7 @@ def refuse_unscored(table: RawTable, scales: Sequence[Scale], in_plan: bool) -> 
             doubted = [(c, a) for c, a in unscored if (c.name, a) in scale.doubts or scale.stated]
             if doubted:
                 what = _doubt(table, scale, doubted, block)
-                codes = _codes_advice(scales, scale, doubted, in_plan)
+                codes = _codes_advice(table, scales, scale, doubted, in_plan)
                 raise MokkenError(
                     f"{what} {codes} Otherwise correct it, or {_order(scales, in_plan)}."
                 )
@@ -88,7 +88,11 @@ def _doubt(table: RawTable, scale: Scale, doubted: list[tuple[Column, Answer]], 
 
 
 def _codes_advice(
-    scales: Sequence[Scale], scale: Scale, doubted: list[tuple[Column, Answer]], in_plan: bool
+    table: RawTable,
+    scales: Sequence[Scale],
+    scale: Scale,
+    doubted: list[tuple[Column, Answer]],
+    in_plan: bool,
 ) -> str:
     codes = sorted({c.as_shown(a) for c, a in doubted}, key=lambda a: (isinstance(a, str), a))[:12]
     listed = ",".join(map(repr, codes))
@@ -110,7 +114,10 @@ def _codes_advice(
         flag = ",".join(map(str, codes))
         flag = f'"{flag}"' if any(isinstance(code, str) for code in codes) else flag
         return f"{start} pass missing_codes=[{listed}] (--missing-codes={flag})."
-    spec = ",".join(holders) if within else f"{scale.columns[0].name}:{scale.columns[-1].name}"
+    first, last = scale.columns[0].name, scale.columns[-1].name
+    spanned = table.frame.columns[table.frame.columns.slice_indexer(first, last)]
+    is_unbroken = len(spanned) == len(scale.columns)
+    spec = f"{first}:{last}" if is_unbroken and not within else ",".join(holders)
     return (
         f"{start} pass missing_codes={{{spec!r}: [{listed}]}}, since they are real scores on "
         f"{listing(c.name for c in real)}; or give them per block in {_PLAN}."

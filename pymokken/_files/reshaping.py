@@ -48,7 +48,7 @@ def matching_rows(table: RawTable, conditions: Mapping[str, Any]) -> tuple[np.nd
         codes, cells = _typed(table.frame[name])
         labels = {trimmed(k): label for k, label in table.value_labels.get(name, {}).items()}
         # The last row stands for the empty cells.
-        matches = np.array(
+        matches: Any = np.array(
             [
                 [_same(cell, w) or _same(labels.get(cell, cell), w) for w in wanted]
                 for cell in [*cells, ""]
@@ -82,7 +82,7 @@ def widened(table: RawTable, long: Mapping[str, str], needed: Collection[str] = 
     (person, people), (item, items) = _typed(frame[long["person"]]), _typed(frame[long["item"]])
     if (unplaced := (person < 0) | (item < 0)).any():
         raise MokkenError(
-            f"{table.row_word.capitalize()} {frame.index[unplaced.argmax()]} has no "
+            f"{table.row_word.capitalize()} {frame.index[int(unplaced.argmax())]} has no "
             f"{long['person']!r} or no {long['item']!r}. Fill it in, or delete the row."
         )
     if (again := pd.Series(person * len(items) + item).duplicated().to_numpy()).any():

@@ -144,6 +144,8 @@ def read_scores(
             "items (--items); for answers in words, give order (--order) too."
         )
     frame = scored_frame(table, _with_scales(runs, stated, key), in_plan=False)
+    if list(frame) != (as_given := [name for name in wanted if name in frame]):
+        frame = frame[as_given]
     for name in kept:
         frame[name] = as_typed(table, name, codes[name], binding=by_columns)
     notes = list(table.notes)

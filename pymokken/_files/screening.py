@@ -26,7 +26,14 @@ _BACKGROUND = re.compile(
     r"|n[ _.-]?miss(ing)?([ _.-].*)?|.*[ _.-]n[ _.-]?miss(ing)?",
     re.I,
 )
+# Of those, what an item may well be about, and named after.
+TOPIC = re.compile(
+    r"sex|educ(ation)?|income|language|group|class|school|teacher|team|weight|status|progress"
+    r"|employment|marital|condition",
+    re.I,
+)
 _TIMING = re.compile(r".*(first click|last click|page submit|click count)|.*_DO(_.*)?", re.I)
+BY_NAME = "by its name, no item"
 PLATFORM_REASONS = {"a date or time", "a form's status", "timing or display order"}
 _STATUS_WORDS = {"incomplete", "unverified", "complete"}
 _TICKS = {"checked", "unchecked", "not selected", "selected", "quoted", "not quoted"}
@@ -41,7 +48,7 @@ def plainly_no_item(column: Column, in_series: bool) -> str | None:
     if IDENTIFIER.fullmatch(column.name) and not (in_series and distinct <= MANY):
         return "an identifier"
     if _BACKGROUND.fullmatch(column.name):
-        return "by its name, no item"
+        return BY_NAME
     if _TIMING.fullmatch(column.name):
         return "timing or display order"
     if words and words <= _STATUS_WORDS:

@@ -1,4 +1,4 @@
-"""Columns that are the sum of others, found by their values."""
+"""Columns that are the sum of others, or bands of that sum, found by their values."""
 
 from __future__ import annotations
 
@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 
 from .block_scales import found_scale
 from .columns import Column, sample_rows
-from .grouping import runs_of_named, stem
+from .grouping import is_questionnaire, runs_of_named, series_of, stem
 
 _SPARE_ROWS = 6  # beyond the number of weights, so that no fit is exact by chance
 _MOST_ROWS = 400
 _EXACT = 1e-6
+_TELLING_ROWS = 10  # outside the commonest band, so that the bands do not fit by chance
 
 
 def totals_among(columns: Sequence[Column]) -> dict[str, str]:
@@ -42,7 +44,31 @@ def totals_among(columns: Sequence[Column]) -> dict[str, str]:
             if len(parts) > 1 and _adds_up(total, np.column_stack([values[c] for c in parts])):
                 found[column.name] = "a total of other columns"
                 break
+    items = [column for column in columns if column.name not in found]
+    for series in filter(is_questionnaire, series_of(items)):
+        matrix = np.column_stack([values[column] for column in series])
+        for column in _named_apart(items, series):
+            if _is_band(values[column], matrix):
+                found[column.name] = "bands of a total of other columns"
     return found
+
+
+def _named_apart(columns: Sequence[Column], series: Sequence[Column]) -> list[Column]:
+    """The columns that are in no questionnaire, and not named like those of the series."""
+    loose = [c for run in series_of(columns) if not is_questionnaire(run) for c in run]
+    return [column for column in loose if stem(column.name) != stem(series[0].name)]
+
+
+def _is_band(band: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether the sum of the parts decides the value, as a cut-off or a class of severity does."""
+    complete = np.isfinite(band) & np.isfinite(parts).all(axis=1)
+    band, parts = band[complete], parts[complete]
+    levels, sizes = np.unique(band, return_counts=True)
+    if len(levels) < 2 or len(band) - sizes.max() < _TELLING_ROWS:
+        return False
+    directions = np.where((band - band.mean()) @ parts < 0, -1, 1)
+    by_band = pd.Series(parts @ directions).groupby(band)
+    return bool((by_band.max().to_numpy()[:-1] < by_band.min().to_numpy()[1:]).all())
 
 
 def _rows(column: Column) -> np.ndarray:

@@ -177,7 +177,9 @@ def crosscheck(
         raise MokkenError("save stores R's answers, and against reads them. Pass one of the two.")
     check_missing_rule(missing)
     given_calls = calls is not None
-    if isinstance(X, str | os.PathLike) and is_plan(X):
+    if isinstance(X, str | os.PathLike):
+        if not is_plan(X):
+            raise MokkenError(f"{X} is no plan (.toml). Pass its scores: read_scores({str(X)!r}).")
         from .planned import planned_scores
 
         X, clusters, bound = planned_scores(X)
