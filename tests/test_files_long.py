@@ -125,3 +125,16 @@ def test_irregular_text_is_left_to_the_plain_route(text):
     assert regular.add(text, 1) == 0
     assert regular.add("5,6\n", 1) == 1
     assert regular.take().to_numpy().tolist() == [["5", "6"]]
+
+
+def test_more_distinct_cells_than_hashes():
+    cells = [str(k) for k in range(2 << chunks._HASH_BITS)]
+    regular = chunks.RegularRows(",", 1, [])
+    regular.add("\n".join(cells) + "\n", 1)
+    assert regular.take()[0].tolist() == cells
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r", "\r\r\n"])
+def test_line_endings(read, ending):
+    frame = read(export().replace("\r\n", ending))
+    np.testing.assert_array_equal(frame.iloc[:, :4], np.where(GAPS, np.nan, SCORES))

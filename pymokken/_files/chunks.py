@@ -14,7 +14,8 @@ _QUOTE, _NEWLINE, _SPACE = ord('"'), ord("\n"), ord(" ")
 _STEP = 8  # so many bytes are compared at once, as one integer
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_STEP + 1)], dtype=np.uint64)
 _LONGEST_ANSWER = 128  # bytes; longer cells are not expected to repeat
-_EXPECTED_KINDS = 4096
+_HASH_BITS = 14
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
 _WORKING_BYTES = 1 << 24
 
 
@@ -48,30 +49,32 @@ class RegularRows:
             if quoted is None:
                 return 0
             is_end[:-_STEP] &= ~quoted
-        ends, newlines = np.flatnonzero(is_end), np.flatnonzero(is_newline)
+        marks, newlines = np.flatnonzero(is_end), np.flatnonzero(is_newline)
         ends_row = is_end[newlines]
-        if not np.array_equal(ends[self.width - 1 :: self.width], newlines[ends_row]):
+        if not np.array_equal(marks[self.width - 1 :: self.width], newlines[ends_row]):
             return 0
-        starts = np.concatenate([[0], ends[:-1] + 1]).reshape(-1, self.width).T
-        ends = ends.reshape(-1, self.width).T
+        starts = np.concatenate([[0], marks[:-1] + 1]).reshape(-1, self.width)
+        ends = marks.reshape(-1, self.width)
         for k, pieces in self.texts.items():
-            cells = np.array(_texts(octets, starts[k], ends[k]), dtype=object)
-            cells[cells == ""] = np.nan
-            pieces.append(cells)
+            pieces.append(_cells(octets, starts[:, k], ends[:, k]))
         if self.coded:
-            codes = self._codes(octets, starts[self.coded].ravel(), ends[self.coded].ravel())
-            self.codes.append(codes.reshape(len(self.coded), -1))
+            starts, ends = starts.take(self.coded, axis=1), ends.take(self.coded, axis=1)
+            codes = self._codes(octets, starts.ravel(), ends.ravel())
+            self.codes.append(codes.reshape(starts.shape).T.copy())
         lines_before = np.concatenate([[0], np.flatnonzero(ends_row)[:-1] + 1])
         self.lines.append(first_line + lines_before)
         return len(newlines)
 
     def _codes(self, octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         kinds = _kinds(octets, starts, ends - starts)
-        examples = np.zeros(kinds.max() + 1, dtype=np.intp)
+        examples = np.full(kinds.max() + 1, -1)
         examples[kinds] = np.arange(len(kinds))
-        texts = _texts(octets, starts[examples], ends[examples])
-        codes = [self.known.setdefault(text, len(self.known) - 1) for text in texts]
-        return np.array(codes, dtype=np.min_scalar_type(-len(self.known))).take(kinds)
+        used = np.flatnonzero(examples >= 0)
+        texts = _texts(octets, *_inner(octets, starts[examples[used]], ends[examples[used]]))
+        numbers = [self.known.setdefault(text, len(self.known) - 1) for text in texts]
+        codes = np.empty(len(examples), np.min_scalar_type(-len(self.known)))
+        codes[used] = numbers
+        return codes.take(kinds)
 
     def take(self) -> pd.DataFrame:
         """The rows so far, indexed by line. Collecting then starts afresh."""
@@ -117,25 +120,54 @@ def _kinds(octets: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.nd
         if not len(longer):
             break
         further = by_first_bytes(starts[longer] + done, lengths[longer] - done)
-        kinds[longer] = kinds.max() + 1 + _numbered(kinds[longer] * len(longer) + further)
+        pairs = kinds[longer] * (further.max() + 1) + further
+        kinds[longer] = kinds.max() + 1 + _numbered(pairs.view(np.uint64))
         longer = longer[lengths[longer] > done + _STEP]
-    kinds[longer] = kinds.max() + 1 + np.arange(len(longer))
+    if len(longer):
+        kinds[longer] = kinds.max() + 1 + np.arange(len(longer))
     return kinds
 
 
 def _numbered(values: np.ndarray) -> np.ndarray:
-    return pd.factorize(values, size_hint=_EXPECTED_KINDS)[0].astype(np.int64, copy=False)
+    """A small number for each distinct value: its hash, unless two of them share one."""
+    hashes = values * _HASH_FACTOR
+    hashes >>= np.uint64(64 - _HASH_BITS)
+    numbers = hashes.view(np.int64)
+    owners = np.empty(1 << _HASH_BITS, np.uint64)
+    owners[numbers] = values
+    if np.array_equal(owners.take(numbers), values):
+        return numbers
+    return pd.factorize(values)[0].astype(np.int64)
 
 
-def _texts(octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> list[str]:
-    """The cells as strings, without their quotes or the spaces before them."""
+def _cells(octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """A string for each cell, or NaN if it is empty."""
+    starts, ends = _inner(octets, starts, ends)
+    cells = np.empty(len(starts), dtype=object)
+    cells.fill(np.nan)
+    filled = np.flatnonzero(ends > starts)
+    if len(filled):
+        cells[filled] = np.fromiter(_texts(octets, starts[filled], ends[filled]), object)
+    return cells
+
+
+def _inner(
+    octets: np.ndarray, starts: np.ndarray, ends: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where the cells start and end without their quotes, or the spaces before them."""
     while (padded := octets[starts] == _SPACE).any():
         starts = starts + padded
     quoted = octets[starts] == _QUOTE
-    starts, ends = starts + quoted, ends - quoted
-    # Line the cells up with a zero byte after each, to decode and split them in one go.
+    return starts + quoted, ends - quoted
+
+
+def _texts(octets: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> list[str]:
+    """The cells are lined up with a zero byte after each, to decode and split them in one go."""
     sizes = ends - starts + 1
     stops = np.cumsum(sizes)
-    lined_up = octets[np.arange(stops[-1]) + np.repeat(starts - (stops - sizes), sizes)]
+    lined_up = octets.take(np.arange(stops[-1]) + np.repeat(starts - (stops - sizes), sizes))
     lined_up[stops - 1] = 0
-    return lined_up[:-1].tobytes().decode().replace('""', '"').split("\x00")
+    text = lined_up[:-1].tobytes().decode()
+    if '"' in text:
+        text = text.replace('""', '"')
+    return text.split("\x00")

@@ -32,7 +32,7 @@ _SEPARATORS = ("\t", ";", "|", ",")  # the earlier wins a tie, as the later may 
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 200_000
 _HEAD_LINES = 1000  # the layout is found in these
-_CHUNK_CHARACTERS = 1 << 18  # few enough for the processor's cache
+_CHUNK_CHARACTERS = 1 << 19  # few enough for the processor's cache
 _FEW_ANSWERS = 20
 _LONGEST_CELL_LINES = 100  # how far a chunk is extended to end outside quotation marks
 _AS_WINDOWS = "pymokken-as-windows"
@@ -107,7 +107,7 @@ class _Text:
                 break
             text += following
         if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            text = _with_newlines(text)
         text = text.rstrip("\x1a\x00")
         if "\x00" in text:
             raise MokkenError(
@@ -131,6 +131,13 @@ class _Text:
         if wrapped:
             source = map(_unwrapped, source)
         return list(_rows(source, sep, first=line, count=count)), line + count
+
+
+def _with_newlines(text: str) -> str:
+    usual = text.replace("\r\n", "\n")
+    if "\r" not in usual:
+        return usual
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read(file: _Text, sep: str | None, header: Any, stated: Collection[Any]) -> RawTable:

@@ -207,6 +207,14 @@ def _blank_rows(part: pd.DataFrame) -> np.ndarray:
     return rows
 
 
+def _by_first_row(codes: np.ndarray, count: int) -> np.ndarray:
+    """Those of the ``count`` codes that occur, in the order in which they first do."""
+    first = np.full(count + 1, -1)
+    first[codes[::-1]] = np.arange(len(codes) - 1, -1, -1)  # the last assignment stays
+    used = np.flatnonzero(first[:count] >= 0)
+    return used[np.argsort(first[used])]
+
+
 def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
     """One column from its pieces: categorical, unless a later piece came as plain text."""
     if any(piece.dtype == object for piece in pieces[1:]):
@@ -215,9 +223,12 @@ def _joined(pieces: list[pd.Series], index: pd.Index) -> pd.Series:
     known: dict[str, int] = {}
     codes = []
     for piece in pieces:
-        own, texts = pd.factorize(piece)
-        numbers = [known.setdefault(text, len(known)) for text in texts.tolist()]
-        smallest = np.min_scalar_type(-len(known) - 1)
-        codes.append(np.array([*numbers, -1], dtype=smallest).take(own))  # -1 is empty
+        coded = pd.Categorical(piece)
+        own = coded.codes.astype(np.intp)
+        used = _by_first_row(own, len(coded.categories))
+        numbers = [known.setdefault(text, len(known)) for text in coded.categories[used].tolist()]
+        renumbered = np.full(len(coded.categories) + 1, -1, np.min_scalar_type(-len(known) - 1))
+        renumbered[used] = numbers
+        codes.append(renumbered.take(own))  # -1 is empty
     categories = pd.Index(list(known), dtype=object)
     return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), categories), index=index)
