@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,9 @@ from .._render.document import Block, Chart, Code, Document, Findings, Picture, 
 from .._stats._labels import by_scale
 from . import charts
 from .findings import findings
+from .headings import explained
 from .report_scale import scale_blocks
+from .summary import summary
 
 if TYPE_CHECKING:
     from .result import Analysis
@@ -20,9 +23,15 @@ if TYPE_CHECKING:
 _MOST_OUTLIERS = 1000
 
 
+def opening(analysis: Analysis) -> Document:
+    return {"Summary": list(summary(analysis, findings(analysis)))}
+
+
 def document(analysis: Analysis) -> Document:
+    found = findings(analysis)
     sections: Document = {
-        "Findings": [Findings(findings(analysis))],
+        "Summary": list(summary(analysis, found)),
+        "Findings": [Findings(found)],
         "Data": list(_data(analysis)),
         "Item selection": list(_selection(analysis)),
     }
@@ -33,7 +42,14 @@ def document(analysis: Analysis) -> Document:
         Code("Python", analysis.python_code),
         Code("R", analysis.r_code),
     ]
-    return sections
+    return {heading: [_noted(block) for block in blocks] for heading, blocks in sections.items()}
+
+
+def _noted(block: Block) -> Block:
+    """A table with its headings explained, unless they are the names of items."""
+    if isinstance(block, Table) and not block.frame.columns.equals(block.frame.index):
+        return replace(block, note=explained(block.frame.columns))
+    return block
 
 
 def _data(a: Analysis) -> Iterator[Block]:

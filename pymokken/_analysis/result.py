@@ -245,7 +245,7 @@ class Analysis(SampleResult):
     def findings(self) -> pd.DataFrame:
         from .findings import findings
 
-        return pd.DataFrame(findings(self._current))
+        return pd.DataFrame(findings(self._current)).drop(columns="items")
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, starting with the "format" and its "version"."""
@@ -261,6 +261,12 @@ class Analysis(SampleResult):
         from .report import document
 
         return render(document(self._current))
+
+    def _opening(self) -> str:
+        from .._render.text import render
+        from .report import opening
+
+        return render(opening(self._current))
 
     def to_html(self) -> str:
         """The report as one self-contained page."""

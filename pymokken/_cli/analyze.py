@@ -20,6 +20,7 @@ _ARGUMENTS = (
     "lowerbound", "sweep", "reverse", "values", "weights", "missing", "minsize", "n_imputations",
     "search", "type_z", "test_Hi", "cluster_se", "time_limit", "n_boot", "rng", "n_jobs",
 )  # fmt: skip
+_THE_REST = "For every finding and table, add --full, or -o report.html (or .docx, .xlsx)."
 
 
 def run(options: Namespace) -> int:
@@ -39,8 +40,12 @@ def run(options: Namespace) -> int:
         )
     if options.format == "json":
         print(result.to_json())
-    elif options.output is None:
+    elif options.full or (options.output is None and not sys.stdout.isatty()):
         print(result.to_text())
+    elif sys.stdout.isatty():
+        print(result._opening())
+        if options.output is None:
+            print(f"\n{_THE_REST}")
     return 0
 
 

@@ -109,7 +109,17 @@ def _add_analyze(commands: Any) -> None:
     )
     _add_input(command)
     add = command.add_argument
-    add("-o", "--output", metavar="FILE", help="write the report as .html, .xlsx, .json or .txt")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the report as .html, .docx, .xlsx, .json or .txt",
+    )
+    add(
+        "--full",
+        action="store_true",
+        help="print the whole report, where a terminal gets its opening",
+    )
     add(
         "--scale",
         type=named_scale,
@@ -124,7 +134,9 @@ def _add_analyze(commands: Any) -> None:
         metavar="BOUNDS",
         help="the other lower bounds to show (default 0 to 0.55)",
     )
-    add("--group", metavar="COLUMN", help="compare H across this column's groups")
+    add(
+        "--group", metavar="COLUMN", help="compare H and test item bias across this column's groups"
+    )
     add(
         "--missing",
         choices=("listwise", "pairwise", "error"),

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 TITLE = "Mokken scale analysis"
 GOOD, CAUTION, FACT = "good", "caution", "fact"
 INCONCLUSIVE, SKIPPED = "inconclusive", "not evaluated"
+NOTHING_TO_ATTEND = "None of the checks that could be made calls for attention."
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Table:
     digits: int = 3
     detail: bool = False
     other_digits: Mapping[str, int] = field(default_factory=dict)
+    note: str = ""  # stands under the table
 
     def digits_of(self, column: Any) -> int:
         return self.other_digits.get(str(column), self.digits)
@@ -80,14 +82,47 @@ class Finding(NamedTuple):
     rule: str
     n: int
     advice: str
+    items: tuple[str, ...]  # those that it singles out
 
 
 @dataclass(frozen=True)
 class Findings:
     entries: Sequence[Finding]
 
+    @property
+    def rules(self) -> dict[str, str]:
+        """Each topic's rule, once."""
+        return {entry.topic: entry.rule for entry in self.entries if entry.rule}
 
-Block: TypeAlias = str | Table | Chart | Code | Findings
+
+class Cell(NamedTuple):
+    verdict: str | None  # None for a plain number
+    text: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    """For each scale, by its name: a cell per check, and its items in words."""
+
+    checks: Sequence[str]
+    rows: Mapping[str, Sequence[Cell]]
+    members: Mapping[str, str]
+
+
+class Concern(NamedTuple):
+    verdict: str
+    title: str
+    lines: Sequence[str]
+    questions: Mapping[str, str]  # of the items that it names
+    advice: str
+
+
+@dataclass(frozen=True)
+class Attention:
+    concerns: Sequence[Concern]
+
+
+Block: TypeAlias = str | Table | Chart | Code | Findings | Overview | Attention
 Document: TypeAlias = dict[str, list[Block]]
 
 

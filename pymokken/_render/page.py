@@ -11,15 +11,20 @@ from .._resampling import with_progress
 from .._version import __version__
 from .document import (
     CAUTION,
+    FACT,
     GOOD,
     INCONCLUSIVE,
+    NOTHING_TO_ATTEND,
     SKIPPED,
     TITLE,
+    Attention,
     Block,
+    Cell,
     Chart,
     Code,
     Document,
     Findings,
+    Overview,
     Picture,
     Table,
     printable,
@@ -29,6 +34,7 @@ _MARKS = {
     GOOD: ("good", "✓", "fine"),
     CAUTION: ("caution", "!", "caution"),
     INCONCLUSIVE: ("inconclusive", "?", "inconclusive"),
+    FACT: ("fact", "i", "for information"),
     SKIPPED: ("skipped", "\u2013", "not evaluated"),
 }
 
@@ -56,6 +62,10 @@ def framed(page: str) -> str:
 
 
 def _block(block: Block) -> str:
+    if isinstance(block, Overview):
+        return _overview(block)
+    if isinstance(block, Attention):
+        return _attention(block)
     if isinstance(block, Findings):
         return _findings(block)
     if isinstance(block, Table):
@@ -67,21 +77,62 @@ def _block(block: Block) -> str:
     return f'<p class="note">{escape(block)}</p>'
 
 
+def _mark(verdict: str) -> str:
+    kind, mark, word = _MARKS[verdict]
+    return f'<span class="mark {kind}" role="img" aria-label="{word}" title="{word}">{mark}</span>'
+
+
+def _cell(check: str, cell: Cell) -> str:
+    mark = "" if cell.verdict is None else _mark(cell.verdict)
+    return f'<td data-check="{escape(check)}">{mark} {escape(cell.text)}</td>'
+
+
+def _overview(block: Overview) -> str:
+    head = "".join(f'<th scope="col">{escape(check)}</th>' for check in block.checks)
+    rows = "".join(
+        f'<tr><th scope="row"><b>{escape(name)}</b>'
+        f'<span class="rule">{escape(block.members[name])}</span></th>'
+        f"{''.join(map(_cell, block.checks, cells))}</tr>"
+        for name, cells in block.rows.items()
+    )
+    legend = " ".join(f"<span>{_mark(v)} {word}</span>" for v, (_, _, word) in _MARKS.items())
+    return (
+        f'<div class="scroll"><table class="overview"><thead><tr><td></td>{head}</tr></thead>'
+        f'<tbody>{rows}</tbody></table></div><p class="legend">{legend}</p>'
+    )
+
+
+def _attention(block: Attention) -> str:
+    if not block.concerns:
+        return f"<p>{NOTHING_TO_ATTEND}</p>"
+    parts = ["<h3>Needs attention, worst first</h3>"]
+    for concern in block.concerns:
+        lines = "".join(f"<p>{escape(line)}</p>" for line in concern.lines)
+        questions = "".join(
+            f'<p class="rule">{escape(item)}: <q>{escape(text)}</q></p>'
+            for item, text in concern.questions.items()
+        )
+        parts.append(
+            f'<div class="finding">{_mark(concern.verdict)}<b>{escape(concern.title)}</b><div>'
+            f'{lines}{questions}<p class="next">Next: {escape(concern.advice)}</p></div></div>'
+        )
+    return "".join(parts)
+
+
 def _findings(block: Findings) -> str:
     parts = []
     for about, entries in groupby(block.entries, key=lambda entry: entry.about):
         parts.append(f'<div class="findings"><h3>{escape(about)}</h3>')
-        for entry in entries:
-            kind, mark, word = _MARKS.get(entry.verdict, ("fact", "i", "note"))
-            parts.append(
-                '<div class="finding">'
-                f'<span class="mark {kind}" role="img" aria-label="{word}">{mark}</span>'
-                f"<p><b>{escape(entry.topic)}.</b> {escape(entry.finding)} "
-                f'<span class="n">n = {entry.n:,}</span></p>'
-                f'<p class="rule">{escape(entry.rule)}</p></div>'
-            )
+        parts += [
+            f'<div class="finding">{_mark(entry.verdict)}<b>{escape(entry.topic)}</b>'
+            f'<p>{escape(entry.finding)} <span class="n">n = {entry.n:,}</span></p></div>'
+            for entry in entries
+        ]
         parts.append("</div>")
-    return "".join(parts)
+    rules = "".join(
+        f"<dt>{escape(topic)}</dt><dd>{escape(rule)}</dd>" for topic, rule in block.rules.items()
+    )
+    return f"{''.join(parts)}<h3>Rules of thumb</h3><dl>{rules}</dl>"
 
 
 def _table(block: Table) -> str:
@@ -99,6 +150,8 @@ def _table(block: Table) -> str:
     )
     table = f"<table><thead><tr><td></td>{head}</tr></thead><tbody>{rows}</tbody></table>"
     table = f'<div class="scroll">{table}</div>'
+    if block.note:
+        table += f'<p class="rule">{escape(block.note)}</p>'
     if block.detail:
         return f"<details><summary>{escape(block.caption)}</summary>{table}</details>"
     return f'<div class="table"><h3>{escape(block.caption)}</h3>{table}</div>'

@@ -6,42 +6,109 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 
-from .document import CAUTION, INCONCLUSIVE, TITLE, Block, Document, Findings, Table, printable
+from .document import (
+    CAUTION,
+    FACT,
+    GOOD,
+    INCONCLUSIVE,
+    NOTHING_TO_ATTEND,
+    SKIPPED,
+    TITLE,
+    Attention,
+    Block,
+    Cell,
+    Document,
+    Findings,
+    Overview,
+    Table,
+    printable,
+)
 
-_WIDTH = 96
-_MARKS = {CAUTION: "! ", INCONCLUSIVE: "? "}
+_WIDTH, _TABLE_WIDTH, _LONGEST_CELL = 96, 160, 60
+_MARKS = {GOOD: "ok", CAUTION: "!", INCONCLUSIVE: "?", FACT: "i", SKIPPED: "-"}
+_LEGEND = "ok fine   ! caution   ? inconclusive   i for information   - not evaluated"
 
 
 def render(document: Document) -> str:
     parts = [TITLE.upper()]
+    explained: set[str] = set()
     for heading, blocks in document.items():
-        if texts := [text for block in blocks for text in _block(block)]:
+        if texts := [text for block in blocks for text in _block(block, explained)]:
             parts += [f"{heading}\n{'=' * len(heading)}", *texts]
     return printable("\n\n".join(parts))
 
 
-def _block(block: Block) -> Iterator[str]:
+def _block(block: Block, explained: set[str]) -> Iterator[str]:
+    """``explained`` holds the tables' notes so far, since each is printed once."""
     if isinstance(block, str):
         yield textwrap.fill(block, _WIDTH)
+    elif isinstance(block, Overview):
+        yield from _overview(block)
+    elif isinstance(block, Attention):
+        yield _attention(block)
     elif isinstance(block, Findings):
-        for about, entries in groupby(block.entries, key=lambda entry: entry.about):
-            lines = [
-                _item(_MARKS.get(e.verdict, "  "), f"{e.topic}: {e.finding} [n={e.n:,}]")
-                for e in entries
-            ]
-            yield "\n".join([about, *lines])
-        rules = {entry.topic: entry.rule for entry in block.entries if entry.rule}
-        yield "\n".join(["Rules of thumb", *(_item("  ", f"{k}: {v}") for k, v in rules.items())])
+        yield from _findings(block)
     elif isinstance(block, Table) and not block.detail:
-        cells = block.cells()
-        if list(cells) == ["reason"]:
-            body = "\n".join(
-                _item("", f"{item}: {reason}") for item, reason in cells["reason"].items()
-            )
-        else:
-            body = cells.to_string(line_width=160)
-        yield f"{block.caption}\n{body}"
+        lines = [block.caption, _table(block)]
+        if block.note and block.note not in explained:
+            explained.add(block.note)
+            lines.append(textwrap.fill(block.note, _WIDTH))
+        yield "\n".join(lines)
+
+
+def _cell(cell: Cell) -> str:
+    return cell.text if cell.verdict is None else f"{_MARKS[cell.verdict]:<3}{cell.text}"
+
+
+def _overview(block: Overview) -> Iterator[str]:
+    """A column per scale, and as many side by side as fit."""
+    heads = _padded(["", *block.checks])
+    lines = heads
+    for name, cells in block.rows.items():
+        column = _padded([name, *map(_cell, cells)])
+        if lines is not heads and len(lines[0]) + len(column[0]) > _WIDTH:
+            yield "\n".join(line.rstrip() for line in lines)
+            lines = heads
+        lines = [line + cell for line, cell in zip(lines, column, strict=True)]
+    yield "\n".join([*(line.rstrip() for line in lines), _LEGEND])
+    yield "\n".join(_item("", f"{name}: {items}") for name, items in block.members.items())
+
+
+def _padded(texts: list[str]) -> list[str]:
+    width = max(map(len, texts)) + 2
+    return [text.ljust(width) for text in texts]
+
+
+def _attention(block: Attention) -> str:
+    if not block.concerns:
+        return NOTHING_TO_ATTEND
+    lines = ["Needs attention, worst first"]
+    for concern in block.concerns:
+        lines.append(f"{_MARKS[concern.verdict]} {concern.title}")
+        lines += [_item("  ", line) for line in concern.lines]
+        lines += [_item("    ", f'{item}: "{text}"') for item, text in concern.questions.items()]
+        lines.append(_item("  ", f"Next: {concern.advice}"))
+    return "\n".join(lines)
+
+
+def _findings(block: Findings) -> Iterator[str]:
+    for about, entries in groupby(block.entries, key=lambda entry: entry.about):
+        lines = [about]
+        for e in entries:
+            mark = _MARKS[e.verdict] if e.verdict in (CAUTION, INCONCLUSIVE) else " "
+            lines.append(_item(f"{mark} ", f"{e.topic}: {e.finding} [n={e.n:,}]"))
+        yield "\n".join(lines)
+    rules = (_item("  ", f"{topic}: {rule}") for topic, rule in block.rules.items())
+    yield "\n".join(["Rules of thumb", *rules])
+
+
+def _table(block: Table) -> str:
+    cells = block.cells()
+    if list(cells) == ["reason"]:
+        return "\n".join(_item("", f"{item}: {why}") for item, why in cells["reason"].items())
+    return cells.to_string(line_width=_TABLE_WIDTH, max_colwidth=_LONGEST_CELL)
 
 
 def _item(mark: str, text: str) -> str:
-    return textwrap.fill(mark + text, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+    indent = " " * max(len(mark) + 2, 4)
+    return textwrap.fill(mark + text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)

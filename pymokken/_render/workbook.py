@@ -9,7 +9,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._extras import extra
-from .document import Block, Code, Document, Findings, Table, printable
+from .document import (
+    NOTHING_TO_ATTEND,
+    Attention,
+    Block,
+    Code,
+    Document,
+    Findings,
+    Overview,
+    Table,
+    printable,
+)
 
 
 def render(document: Document) -> bytes:
@@ -37,19 +47,20 @@ class _Sheet:
         sheet.sheet_format.defaultColWidth = 11
 
     def add(self, block: Block) -> None:
-        if isinstance(block, Findings):
-            heads = ["About", "Topic", "Verdict", "Finding", "Rule", "n", "What to do"]
-            self.line(heads, bold=True)
-            for entry in block.entries:
-                self.line(entry, wrap=True)
-            for column, width in zip("ABCDEFG", (14, 18, 14, 70, 60, 9, 40), strict=True):
-                self.sheet.column_dimensions[column].width = width
+        if isinstance(block, Overview):
+            self.overview(block)
+        elif isinstance(block, Attention):
+            self.attention(block)
+        elif isinstance(block, Findings):
+            self.findings(block)
         elif isinstance(block, Table):
             self.line([block.caption], bold=True)
             self.line(["", *map(str, block.frame.columns)], bold=True)
             digits = [0, *map(block.digits_of, block.frame.columns)]
             for name, *values in block.frame.itertuples():
                 self.line([name if isinstance(name, int) else str(name), *values], digits=digits)
+            if block.note:
+                self.line([block.note])
         elif isinstance(block, Code):
             self.line([block.language], bold=True)
             for line in block.text.splitlines():
@@ -59,6 +70,29 @@ class _Sheet:
         else:
             return
         self.row += 1
+
+    def overview(self, block: Overview) -> None:
+        self.line(["Scale", *block.checks, "Items in it"], bold=True)
+        for name, cells in block.rows.items():
+            texts = [": ".join(filter(None, cell)) for cell in cells]
+            self.line([name, *texts, block.members[name]])
+        self.sheet.sheet_format.defaultColWidth = 18
+
+    def attention(self, block: Attention) -> None:
+        self.line(["Needs attention, worst first" if block.concerns else NOTHING_TO_ATTEND], True)
+        for concern in block.concerns:
+            questions = [f"{item}: {text}" for item, text in concern.questions.items()]
+            for k, text in enumerate([*concern.lines, *questions, f"Next: {concern.advice}"]):
+                self.line(["" if k else concern.title, text])
+
+    def findings(self, block: Findings) -> None:
+        self.line(["About", "Topic", "Verdict", "Finding", "Rule of thumb", "n"], bold=True)
+        rules = block.rules  # each stands once, beside its topic's first finding
+        for e in block.entries:
+            rule = rules.pop(e.topic) if e.rule and e.topic in rules else ""
+            self.line([e.about, e.topic, e.verdict, e.finding, rule, e.n], wrap=True)
+        for column, width in zip("ABCDE", (14, 18, 14, 70, 60), strict=True):
+            self.sheet.column_dimensions[column].width = width
 
     def line(
         self,

@@ -26,6 +26,7 @@ def findings(analysis: Analysis) -> list[Finding]:
             "" if judged.verdict == SKIPPED else RULES[topic],
             judged.n,
             judged.advice,
+            tuple(judged.items),
         )
         for about, found in parts
         for topic, judged in found

@@ -34,7 +34,7 @@ def of_data(a: Analysis) -> Iterator[tuple[str, Judged]]:
     if data.constant:
         text = f"Set aside, since the scores do not vary: {names(data.constant)}."
         advice = "Check that these columns were read and coded as intended."
-        yield "Constant items", Judged(CAUTION, text, a.n_used, advice)
+        yield "Constant items", Judged(CAUTION, text, a.n_used, advice, data.constant)
     if data.reversed:
         yield "Item direction", _reversed(a)
     if data.look_reversed:
@@ -141,7 +141,7 @@ def _look_reversed(a: Analysis) -> Judged:
             "them in reverse (--reverse)."
         )
     advice = "Read the items' wording, settle their direction, and run the analysis again."
-    return Judged(CAUTION, sentences(*parts), a.n_used, advice)
+    return Judged(CAUTION, sentences(*parts), a.n_used, advice, a.data.look_reversed)
 
 
 def _strays(a: Analysis) -> Judged:
@@ -254,5 +254,5 @@ def _stability(result: StabilityResult) -> Judged:
     text = f"The {_SEARCHES[result.search]} search gave the same scales in {share}."
     if len(loose := result.scales.index[held < rules.STABLE_SHARE - 1e-12]):
         advice = "Decide on these items by their content: another sample may place them elsewhere."
-        return Judged(CAUTION, f"{text} Borderline: {names(loose)}.", result.n_used, advice)
+        return Judged(CAUTION, f"{text} Borderline: {names(loose)}.", result.n_used, advice, loose)
     return Judged(GOOD, text, result.n_used)

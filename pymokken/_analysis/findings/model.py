@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -43,7 +44,7 @@ def dimensionality(scale: ScaleAnalysis) -> Judged:
             f"({p_text(found.p_value)})."
         )
         advice = "If the parts differ in content, score them apart: declare each with --scale."
-        return Judged(CAUTION, sentences(text, fitted), n, advice)
+        return Judged(CAUTION, sentences(text, fitted), n, advice, min(found.parts, key=len))
     if not found.conclusive:
         fault = f"two traits that correlate {found.serious_correlation:g}"
         return _too_few("No second trait was found", fault, n)
@@ -64,7 +65,7 @@ def local_dependence(scale: ScaleAnalysis) -> Judged:
         if scale.dimensionality is not None and scale.dimensionality.flagged:
             text += " That may follow from the second trait."
             advice = "Split the scale first, and check the parts."
-        return Judged(CAUTION, sentences(text, fitted), n, advice)
+        return Judged(CAUTION, sentences(text, fitted), n, advice, [*chain(*found.flagged)])
     if not found.conclusive:
         return _too_few("No pair was flagged", "a serious dependence", n)
     return Judged(
@@ -88,7 +89,9 @@ def monotonicity(scale: ScaleAnalysis) -> Judged:
         parts.append(f"Between the clusters, the curve falls for {falls}.")
     if parts:
         advice = "Look at these items' curves and wording, and consider dropping them."
-        return Judged(CAUTION, sentences(*parts), found.n_used, advice)
+        tables = [table for table in (found.items, found.clusters) if table is not None]
+        items = [item for table in tables for item in table.index[table["flagged"]]]
+        return Judged(CAUTION, sentences(*parts), found.n_used, advice, items)
     if not found.conclusive:
         unsure = found.items.index[~found.items["conclusive"]]
         which = "" if len(unsure) in (0, len(found.items)) else f" for {names(unsure, 8)}"
@@ -122,7 +125,7 @@ def ordering(scale: ScaleAnalysis) -> Judged:
                 f"ordered {_accuracy(HT)}."
             )
         advice = "Do not read the items as one ladder of difficulty. The sum score is not affected."
-        return Judged(CAUTION, text, n, advice)
+        return Judged(CAUTION, text, n, advice, found.removed)
     if not shown:
         return Judged(FACT, "No pair reverses clearly, but the items have no order to speak of.", n)
     if HT < USABLE_HT:

@@ -54,8 +54,9 @@ def scalability(a: Analysis, scale: ScaleAnalysis) -> Judged:
     open_items = _open_items(scale, bound)
     doubt = f"The interval of Hi holds the bound for {names(open_items)}." if open_items else ""
     if faults:
+        missing = met.index[~(met["reaches_bound"] & met["no_negative_pair"])]
         advice = "Read these items, and see H with each left out before you drop one."
-        return Judged(CAUTION, sentences(text, *faults, doubt), h.n_used, advice)
+        return Judged(CAUTION, sentences(text, *faults, doubt), h.n_used, advice, missing)
     if scale.strength == "unscalable":
         advice = "Do not rely on the sum score to order people."
         return Judged(CAUTION, sentences(text, doubt), h.n_used, advice)

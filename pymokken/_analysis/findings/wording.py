@@ -15,6 +15,7 @@ class Judged(NamedTuple):
     text: str
     n: int
     advice: str = ""
+    items: Iterable[str] = ()  # those that it singles out
 
 
 def not_evaluated(reason: str, n: int) -> Judged:

@@ -1,0 +1,115 @@
+"""The opening of a report: the scales by their checks, and what needs attention."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from .._render.document import (
+    CAUTION,
+    INCONCLUSIVE,
+    SKIPPED,
+    Attention,
+    Block,
+    Cell,
+    Concern,
+    Finding,
+    Overview,
+)
+from .findings import rules
+from .findings.wording import beside, count, names
+
+if TYPE_CHECKING:
+    from .result import Analysis, ScaleAnalysis
+
+_CHECKS = (
+    "Scalability", "Dimensionality", "Local dependence", "Monotonicity", "Item ordering",
+    "Reliability", "Groups", "Item bias",
+)  # fmt: skip
+# Faults in the data come first, since every other finding depends on them. Then come those that
+# undermine the sum score, and last those that only limit what else may be claimed.
+_WORST_FIRST = (
+    "Item direction", "Rows", "Constant items", "Outliers", "Selection", "Scalability",
+    "Dimensionality", "Monotonicity", "Item bias", "Local dependence", "Reliability", "Groups",
+    "Stability", "Item ordering",
+)  # fmt: skip
+_MOST_QUESTIONS = 6
+
+
+def summary(a: Analysis, found: Sequence[Finding]) -> Iterator[Block]:
+    if a.scales:
+        yield _overview(a, found)
+    given = a.n_used + a.n_dropped
+    origin = "as declared" if a.declared else f"found at lower bound {a.lowerbound:g}"
+    text = f"{count(len(a.scales), 'scale')} {origin}, from {a.n_used:,} of {given:,} rows."
+    if not a.declared and a.scales and len(a.unscalable):
+        text += f" In no scale: {names(a.unscalable.index, 12)}."
+    if a.data.reversed:
+        text += f" Reversed: {names(a.data.reversed, 12)}."
+    if a.notes:
+        text += f" Read the {count(len(a.notes), 'note')} on the data too."
+    yield text
+    yield Attention([*_cautions(a, found), *_left_open(found)])
+
+
+def _overview(a: Analysis, found: Sequence[Finding]) -> Overview:
+    verdicts = {(entry.about, entry.topic): entry.verdict for entry in found}
+    checks = [check for check in _CHECKS if (a.scales[0].name, check) in verdicts]
+    rows = {}
+    for scale in a.scales:
+        numbers = _numbers(scale, a.lowerbound)
+        sizes = [Cell(None, str(len(scale.items))), Cell(None, f"{scale.scalability.n_used:,}")]
+        rows[scale.name] = sizes + [
+            Cell(verdicts.get((scale.name, check), SKIPPED), numbers.get(check, ""))
+            for check in checks
+        ]
+    return Overview(["Items", "People", *checks], rows, {s.name: names(s.items) for s in a.scales})
+
+
+def _numbers(scale: ScaleAnalysis, bound: float) -> dict[str, str]:
+    """The one number that sums up a check, for those that have one."""
+    found = {"Scalability": f"H {beside(scale.scalability.H, *rules.STRENGTHS, bound)}"}
+    # After a removal HT describes only some of the items, so it would mislead here.
+    ordering = scale.ordering_test
+    if ordering is not None and not ordering.removed and not math.isnan(ordering.HT):
+        found["Item ordering"] = f"HT {beside(ordering.HT, rules.USABLE_HT, rules.ACCURATE_HT)}"
+    if scale.pairwise_alpha is not None:
+        found["Reliability"] = f"alpha {beside(scale.pairwise_alpha, rules.ENOUGH_RELIABILITY)}"
+    elif scale.reliability is not None:
+        found["Reliability"] = f"MS {beside(scale.reliability.MS, rules.ENOUGH_RELIABILITY)}"
+    return found
+
+
+def _cautions(a: Analysis, found: Sequence[Finding]) -> Iterator[Concern]:
+    """The cautions, worst first. Those that call for the same step stand together."""
+    alike = defaultdict(list)
+    for entry in found:
+        if entry.verdict == CAUTION:
+            alike[entry.topic, entry.advice].append(entry)
+    questions = a.data.descriptions
+    for topic, advice in sorted(alike, key=lambda key: _WORST_FIRST.index(key[0])):
+        entries = alike[topic, advice]
+        items = list(dict.fromkeys(i for entry in entries for i in entry.items if i in questions))
+        yield Concern(
+            CAUTION,
+            topic,
+            [f"{entry.about}: {entry.finding}" for entry in entries],
+            {item: questions[item] for item in items[:_MOST_QUESTIONS]},
+            advice,
+        )
+
+
+def _left_open(found: Sequence[Finding]) -> Iterator[Concern]:
+    topics = defaultdict(list)
+    for entry in found:
+        if entry.verdict == INCONCLUSIVE:
+            topics[entry.about].append(entry.topic.lower())
+    about = defaultdict(list)
+    for name, own in topics.items():
+        about[names(own)].append(name)
+    if about:
+        lines = [f"{names(where)}: {what}." for what, where in about.items()]
+        advice = "Do not report these as confirmed. The findings say why the data cannot tell."
+        yield Concern(INCONCLUSIVE, "Left open", lines, {}, advice)
