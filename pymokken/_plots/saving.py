@@ -19,3 +19,9 @@ def as_svg(draw: Callable[[], Figure]) -> str:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         draw().savefig(content, format="svg", metadata={"Date": None, "Creator": None})
     return content.getvalue().decode("utf-8", "replace")
+
+
+def as_png(draw: Callable[[], Figure], dpi: int) -> bytes:
+    content = io.BytesIO()
+    draw().savefig(content, format="png", dpi=dpi)
+    return content.getvalue()

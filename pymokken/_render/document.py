@@ -61,6 +61,11 @@ class Picture(NamedTuple):
     description: str
     draw: Callable[[], Figure]
 
+    def png(self, dpi: int = 300) -> bytes:
+        from .._plots.saving import as_png
+
+        return as_png(self.draw, dpi)
+
 
 @dataclass(frozen=True)
 class Chart:
