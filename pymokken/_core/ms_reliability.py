@@ -7,6 +7,8 @@ proportions (Molenaar & Sijtsma, 1988, eqs. 17, 21 and 22).
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .r_arithmetic import ratio
@@ -17,43 +19,97 @@ def ms_within_items(both: np.ndarray, n: int, m: int) -> float:
 
     ``both`` counts who passes each two steps, of items with ``m`` steps each.
     """
-    popularity = both.diagonal()
-    order = np.argsort(popularity, kind="stable")
-    order = order[(popularity[order] > 0) & (popularity[order] < n)]
-    if not len(order):
+    if np.isin(both.diagonal(), (0, n)).all():
         return 0.0
-    item, p = order // m, popularity[order] / n
-    same_item = item[:, None] == item
-    joint = np.where(same_item, 0, both[np.ix_(order, order)] / n)
+    return WithinItems(both, n, m).value()
 
-    # Equally popular steps are interchangeable, so their observed proportions are averaged.
-    _, starts, level, ties = np.unique(
-        p, return_index=True, return_inverse=True, return_counts=True
-    )
 
-    def by_level(matrix: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(np.add.reduceat(matrix, starts, axis=0), starts, axis=1)
+class WithinItems:
+    """`ms_within_items` and its derivatives. Some item must vary.
 
-    pooled = ratio(by_level(joint), by_level((~same_item).astype(float)))
-    s, t = np.nonzero(same_item)
-    neighbours = _nearest_other_item(item)
+    ``s`` and ``t`` list the pairs of steps of one item, by their ranks in popularity.
+    """
 
-    def along(fixed: np.ndarray, moving: np.ndarray) -> np.ndarray:
-        """Four approximations, from the neighbours of step ``moving`` on either side."""
-        estimates = []
-        for neighbour in neighbours:
-            near = np.where(ties[level[moving]] > 1, moving, neighbour[moving])
-            known = np.where(near < 0, np.nan, pooled[level[fixed], level[near]])
+    def __init__(self, both: np.ndarray, n: int, m: int) -> None:
+        popularity = both.diagonal()
+        order = np.argsort(popularity, kind="stable")
+        order = order[(popularity[order] > 0) & (popularity[order] < n)]
+        item = order // m
+        self.n_steps, self.order, self.p = len(both), order, popularity[order] / n
+        self.same_item = item[:, None] == item
+        self.s, self.t = np.nonzero(self.same_item)
+        self.neighbours = _nearest_other_item(item)
+
+        # Equally popular steps are interchangeable, so their observed proportions are averaged.
+        _, starts, self.level, self.ties = np.unique(
+            self.p, return_index=True, return_inverse=True, return_counts=True
+        )
+
+        def by_level(matrix: np.ndarray) -> np.ndarray:
+            return np.add.reduceat(np.add.reduceat(matrix, starts, axis=0), starts, axis=1)
+
+        self.n_pooled = by_level((~self.same_item).astype(float))
+        joint = np.where(self.same_item, 0, both[np.ix_(order, order)] / n)
+        self.pooled = ratio(by_level(joint), self.n_pooled)
+
+    def value(self) -> float:
+        ps, pt = self.p[self.s], self.p[self.t]
+        mean, _ = self._approximation()
+        return float((np.clip(mean, ps * pt, np.minimum(ps, pt)) - ps * pt).sum())
+
+    def gradient(self) -> np.ndarray:
+        """The derivatives of `value` with respect to ``both / n``, with the steps' order fixed."""
+        p, s, t = self.p, self.s, self.t
+        mean, count = self._approximation()
+        above_floor, capped = mean > p[s] * p[t], mean >= np.minimum(p[s], p[t])
+        by_p, by_pooled = np.zeros_like(p), np.zeros_like(self.pooled)
+        np.add.at(by_p, s, -p[t] * above_floor)
+        np.add.at(by_p, t, -p[s] * above_floor)
+        np.add.at(by_p, np.minimum(s, t), capped)
+
+        for fixed, moving, near, known in self._sources():
+            weight = np.where(above_floor & ~capped & ~np.isnan(known), 1 / count, 0)
+            known = np.nan_to_num(known)
+            passing, failing = p[moving] / p[near], (1 - p[moving]) / (1 - p[near])
+            # The two approximations are known * passing and p - (p - known) * failing.
+            slope = known / p[near]
+            other_slope = (p[fixed] - known) / (1 - p[near])
+            np.add.at(
+                by_pooled, (self.level[fixed], self.level[near]), weight * (passing + failing)
+            )
+            np.add.at(by_p, fixed, weight * (1 - failing))
+            np.add.at(by_p, moving, weight * (slope + other_slope))
+            np.add.at(by_p, near, -weight * (slope * passing + other_slope * failing))
+
+        by_joint = (by_pooled / np.maximum(self.n_pooled, 1))[np.ix_(self.level, self.level)]
+        by_joint[self.same_item] = 0
+        gradient = np.zeros((self.n_steps, self.n_steps))
+        gradient[np.ix_(self.order, self.order)] = by_joint + np.diag(by_p)
+        return gradient
+
+    def _sources(self) -> Iterator[tuple[np.ndarray, ...]]:
+        """Four ways to replace one step of each pair by a neighbour, whose proportion is known.
+
+        Each gives the step that stays, the one replaced, its neighbour, and the proportion who pass
+        the first and the last of these, which is NaN if there is no such neighbour.
+        """
+        level = self.level
+        for fixed, moving in ((self.s, self.t), (self.t, self.s)):
+            for neighbour in self.neighbours:
+                near = np.where(self.ties[level[moving]] > 1, moving, neighbour[moving])
+                known = np.where(near < 0, np.nan, self.pooled[level[fixed], level[near]])
+                yield fixed, moving, near, known
+
+    def _approximation(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each pair, the mean of up to eight approximations, and its divisor."""
+        p, estimates = self.p, []
+        for fixed, moving, near, known in self._sources():
             estimates.append(known * p[moving] / p[near])
             estimates.append(
                 (known * (1 - p[moving]) + p[fixed] * (p[moving] - p[near])) / (1 - p[near])
             )
-        return np.array(estimates)
-
-    estimates = np.vstack([along(s, t), along(t, s)])
-    mean = np.nansum(estimates, axis=0) / np.maximum((~np.isnan(estimates)).sum(axis=0), 1)
-    independent = p[s] * p[t]
-    return float((np.clip(mean, independent, np.minimum(p[s], p[t])) - independent).sum())
+        count = np.maximum((~np.isnan(estimates)).sum(axis=0), 1)
+        return np.nansum(estimates, axis=0) / count, count
 
 
 def _nearest_other_item(item: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,19 +14,30 @@ from .._core.classical import (
     mu,
     random_split_half,
 )
+from .._core.delta import interval
 from .._core.latent_class import fit_latent_classes
 from .._core.mokken_reliability import mokken_within_items
 from .._core.ms_reliability import ms_within_items
+from .._core.reliability_errors import (
+    TrueVariance,
+    alpha_numerator,
+    lambda_2_numerator,
+    ms_numerator,
+    reliability_error,
+)
+from .._core.sample import Sample
 from .._errors import MokkenError, warn
 from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
-from .._input.types import MaybeNone, Missing, TableLike
+from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._result import SampleResult, Section
+from ._clusters import check_cluster_count
 from ._labels import by_item
 from ._pairs import require_pair_memory
 
 _MOST_CLASSES = 100
+_BYTES_PER_STEP_PAIR = 40
 
 
 class ReliabilityResult(SampleResult):
@@ -36,6 +47,10 @@ class ReliabilityResult(SampleResult):
     ----------
     MS, alpha, lambda_2, LCRC, mokken_1, mokken_2, split_half : float
         The reliability estimates.
+    se_MS, se_alpha, se_lambda_2 : float
+        With ``ci``: their standard errors.
+    ci_MS, ci_alpha, ci_lambda_2 : Series
+        Intervals at the level ``ci``, each with the keys ``"Lower"`` and ``"Upper"``.
     irc : Series
         Each item's correlation with the sum of the others.
     nclass : int
@@ -58,6 +73,13 @@ class ReliabilityResult(SampleResult):
     nclass: int | MaybeNone = None
     loglik: float | MaybeNone = None
     fits: pd.DataFrame | MaybeNone = None
+    ci: float | MaybeNone = None
+    se_MS: float | MaybeNone = None
+    se_alpha: float | MaybeNone = None
+    se_lambda_2: float | MaybeNone = None
+    ci_MS: pd.Series | MaybeNone = None
+    ci_alpha: pd.Series | MaybeNone = None
+    ci_lambda_2: pd.Series | MaybeNone = None
 
     def _sections(self) -> list[Section]:
         return [self._heading("Reliability"), *self._field_sections()]
@@ -72,6 +94,8 @@ def check_reliability(
     nclass: int | Literal["aic3", "aic", "bic"] | None = None,
     irc: bool = False,
     *,
+    ci: float | bool = False,
+    level_two_var: Grouping | None = None,
     mokken_1: bool = False,
     mokken_2: bool = False,
     split_half: bool = False,
@@ -100,6 +124,11 @@ def check_reliability(
         rises. The method's authors use "aic3".
     irc : bool
         Whether to add the item-rest correlations.
+    ci : float or bool
+        The level of the confidence intervals for MS, alpha and lambda-2. True means .95.
+    level_two_var : vector, optional
+        Each person's cluster, for intervals that allow for nesting, as those of `coefH` with
+        ``cluster_se="robust"`` do. It needs ``ci``, and changes no estimate.
     mokken_1, mokken_2 : bool
         Whether to add Mokken's estimates for 0/1 items, which extrapolate from the nearer
         neighbour in popularity (method 1) or interpolate between both (method 2).
@@ -149,6 +178,14 @@ def check_reliability(
     :math:`p = K - 1 + K \sum_j m_j` parameters. Each criterion is :math:`-2 \ln L + c p`, with
     :math:`c` equal to 2 for AIC, 3 for AIC3, and :math:`\ln N` for BIC.
 
+    Standard errors come from the delta method, and assume no distribution of the scores (for alpha
+    and lambda-2, see Van der Ark, 2025). For MS the order of the steps is held fixed. With the
+    normal quantile :math:`z`, or a t quantile for clusters, the interval cannot pass 1:
+
+    .. math:: 1 - (1 - \rho) \exp\left(\pm \frac{z \, se}{1 - \rho}\right).
+
+    It is an interval for the coefficient in the population, which may differ from the reliability.
+
     References
     ----------
     Cronbach, L. J. (1951). Coefficient alpha and the internal structure of tests. Psychometrika,
@@ -163,6 +200,8 @@ def check_reliability(
     Sijtsma, K., & Molenaar, I. W. (1987). Reliability of test scores in nonparametric item response
     theory. Psychometrika, 52, 79-97. https://doi.org/10.1007/BF02293957
 
+    Van der Ark, L. A. (2025). Standard errors for reliability coefficients. Psychometrika.
+
     Van der Ark, L. A., Van der Palm, D. W., & Sijtsma, K. (2011). A latent class approach to
     estimating test-score reliability. Applied Psychological Measurement, 35, 380-392.
     https://doi.org/10.1177/0146621610392911
@@ -174,8 +213,15 @@ def check_reliability(
     (0.453, 0.461, 0.47)
     """
     corrected = arg.optional_flag(corrected, "corrected")
-    scores = checked_scores(X, missing)
+    level = arg.confidence_level(ci)
+    if level is None and level_two_var is not None:
+        raise MokkenError(
+            "level_two_var changes only the intervals, and none were asked for. Pass ci=0.95, or "
+            "leave level_two_var out."
+        )
+    scores = checked_scores(X, missing, level_two_var=level_two_var, keep_singletons=True)
     sample = scores.sample
+    check_cluster_count(sample, "robust")
     require_pair_memory(sample)
     scores.require_some_variance()
     if np.ptp(sample.total) == 0:
@@ -185,16 +231,25 @@ def check_reliability(
         )
     cov = covariance_matrix(sample)
     found: dict[str, Any] = {}
+    numerators: dict[str, TrueVariance] = {}
     if arg.flag(MS, "MS"):
         steps = sample.n_items * sample.m
-        require_memory(40 * steps**2, f"MS for {steps} item steps", "Pass MS=False")
-        found["MS"] = from_true_variances(
-            cov, sample.n, ms_within_items(sample.step_products(), sample.n, sample.m)
-        )
+        per_pair = _BYTES_PER_STEP_PAIR if level is None else 2 * _BYTES_PER_STEP_PAIR
+        require_memory(per_pair * steps**2, f"MS for {steps} item steps", "Pass MS=False")
+        both = sample.step_products()
+        found["MS"] = from_true_variances(cov, sample.n, ms_within_items(both, sample.n, sample.m))
+        if level is not None:
+            numerators["MS"] = ms_numerator(both, sample)
     if arg.flag(alpha, "alpha"):
         found["alpha"] = mu(cov, 0)
+        numerators["alpha"] = alpha_numerator(sample.n_items)
     if arg.flag(lambda_2, "lambda_2"):
         found["lambda_2"] = mu(cov, 1)
+        numerators["lambda_2"] = lambda_2_numerator(cov)
+    if level is not None:
+        found["ci"] = level
+        for name, numerator in numerators.items():
+            found |= _precision_fields(name, found[name], numerator, sample, cov, level)
     if arg.flag(irc, "irc"):
         found["irc"] = by_item(item_rest_correlations(cov), pd.Index(scores.labels), "irc")
     for method, wanted in enumerate((mokken_1, mokken_2), 1):
@@ -220,6 +275,22 @@ def check_reliability(
         found |= {name: float(fits[name][best]) for name in ("LCRC", "loglik")}
         found |= {"nclass": best, "fits": fits}
     return ReliabilityResult(**scores.rows, **found)
+
+
+def _precision_fields(
+    name: str,
+    estimate: float,
+    numerator: TrueVariance,
+    sample: Sample,
+    cov: np.ndarray,
+    level: float,
+) -> dict[str, Any]:
+    se, df = reliability_error(sample, cov, estimate, numerator)
+    ends = interval(min(estimate, 1), se, level, "RP", df)
+    return {
+        f"se_{name}": se,
+        f"ci_{name}": pd.Series(ends, index=["Lower", "Upper"], name=f"ci_{name}", dtype=float),
+    }
 
 
 def _free_proportions(scores: Scores) -> int:
