@@ -12,6 +12,7 @@ from pymokken._stats.simulation import graded_model
 
 from .export_study import export_table
 from .pages import rewrite_section
+from .reliability_study import reliability_table
 from .verdict_study import verdict_tables
 
 LOCATIONS = np.linspace(-1, 1, 6)
@@ -216,6 +217,7 @@ STUDIES = {
     "exports": export_table,
     "robustness": robustness_table,
     "missing data": missing_data_table,
+    "reliability intervals": reliability_table,
     "cluster intervals": partial(
         cluster_table,
         _intervals,
