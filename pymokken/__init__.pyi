@@ -15,6 +15,8 @@ from ._rbridge.crosscheck import assert_matches_r as assert_matches_r
 from ._rbridge.crosscheck import crosscheck as crosscheck
 from ._stats.association import AssociationResult as AssociationResult
 from ._stats.association import check_ca as check_ca
+from ._stats.bias import ItemBiasResult as ItemBiasResult
+from ._stats.bias import item_bias as item_bias
 from ._stats.correlation_bounds import CorrelationBoundsResult as CorrelationBoundsResult
 from ._stats.correlation_bounds import check_bounds as check_bounds
 from ._stats.dependence import LocalDependenceResult as LocalDependenceResult
