@@ -30,6 +30,12 @@ _MEANINGS = {
     "ICC": "the share of the variance that lies between clusters",
     "F": "its test",
     "chi2": "Mantel's test, among people with the same sum score",
+    "p_adjusted": "the p-value, allowing for the number of items",
+    "effect": "the difference between the groups, in standard deviations of the item",
+    "delta": "that difference on ETS's scale",
+    "effect_class": "A or AA is negligible, B or BB moderate, and C or CC large",
+    "first_lead": "by how much the first item's mean is the higher in one group",
+    "second_lead": "likewise for the second item, in another group",
 }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -42,14 +42,20 @@ def document(analysis: Analysis) -> Document:
         Code("Python", analysis.python_code),
         Code("R", analysis.r_code),
     ]
-    return {heading: [_noted(block) for block in blocks] for heading, blocks in sections.items()}
+    return {
+        heading: [_noted(block, analysis.data.descriptions) for block in blocks]
+        for heading, blocks in sections.items()
+    }
 
 
-def _noted(block: Block) -> Block:
+def _noted(block: Block, questions: Mapping[str, str]) -> Block:
     """A table with its headings explained, unless they are the names of items."""
-    if isinstance(block, Table) and not block.frame.columns.equals(block.frame.index):
-        return replace(block, note=explained(block.frame.columns))
-    return block
+    if not isinstance(block, Table) or block.frame.columns.equals(block.frame.index):
+        return block
+    frame = block.frame
+    if block.names_items and any(item in questions for item in frame.index):
+        frame = frame.assign(question=[questions.get(item, "") for item in frame.index])
+    return replace(block, frame=frame, note=explained(frame.columns))
 
 
 def _data(a: Analysis) -> Iterator[Block]:
@@ -89,7 +95,7 @@ def _selection(a: Analysis) -> Iterator[Block]:
     )
     yield Table("Hij", Hij, 2, detail=True)
     if len(a.unscalable):
-        yield Table("Why items fit no scale", a.unscalable.to_frame("reason"))
+        yield Table("Why items fit no scale", a.unscalable.to_frame("reason"), names_items=True)
     if a.scalability.n_pairs is not None:
         yield Table("People who answered both items", a.scalability.n_pairs, detail=True)
     if a.optimality is not None:

@@ -30,7 +30,7 @@ def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
     items = pd.DataFrame({"H": h.Hi, "se": h.se_Hi}).join(h.ci_Hi)
     whole = pd.DataFrame([[h.H, h.se_H, *h.ci_H]], index=["(scale)"], columns=items.columns)
     table = pd.concat([items, whole])
-    yield Table("Scalability, with 95% intervals", table)
+    yield Table("Scalability, with 95% intervals", table, names_items=True)
     yield Chart(
         "Hi and H with 95% intervals. The dashed line is the lower bound.",
         [Picture(f"Hi of {names(scale.items)}", partial(charts.intervals, table, bound))],
@@ -50,6 +50,7 @@ def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
         ("if_dropped", "Items left out", _if_dropped),
         ("norms", "Norms", _norms),
         ("groups", "Groups", _groups),
+        ("bias", "Item bias", _bias),
         ("clusters", "Clusters", _clusters),
     ]
     for check, title, blocks in tables:
@@ -148,8 +149,15 @@ def _ordering(result: Any) -> Iterator[Block]:
 
 
 def _reliability(result: Any) -> Iterator[Block]:
-    row = {"MS": result.MS, "lambda-2": result.lambda_2, "alpha": result.alpha}
-    yield Table("Reliability", pd.DataFrame(row | {"n": result.n_used}, index=["sum score"]))
+    table = pd.DataFrame(
+        {"estimate": [result.MS, result.lambda_2, result.alpha]}, index=["MS", "lambda-2", "alpha"]
+    )
+    caption = f"Reliability of the sum score of {result.n_used:,} people"
+    if result.ci_MS is not None:
+        table["se"] = [result.se_MS, result.se_lambda_2, result.se_alpha]
+        table[["Lower", "Upper"]] = np.array([result.ci_MS, result.ci_lambda_2, result.ci_alpha])
+        caption += ", with 95% intervals"
+    yield Table(caption, table)
 
 
 def _norms(result: Any) -> Iterator[Block]:
@@ -172,6 +180,17 @@ def _groups(result: Any) -> Iterator[Block]:
         result.groups,
     )
     yield Table("Tests of equal Hi across groups", result.items)
+
+
+def _bias(result: Any) -> Iterator[Block]:
+    table = result.items
+    if table["delta"].isna().all():
+        table = table.drop(columns="delta")
+    yield Table("Item bias", table, other_digits={"chi2": 1, "effect": 2, "delta": 2})
+    yield Table("Mean scores by group", result.means, 2, detail=True)
+    if len(pairs := result.order_reversals):
+        named = pairs.set_axis([f"{a} with {b}" for a, b in pairs.index])
+        yield Table("Items that change their order between the groups", named, 2)
 
 
 def _clusters(result: Any) -> Iterator[Block]:

@@ -14,7 +14,9 @@ from .._errors import MokkenError
 from .._files.output import check_target, write_whole
 from .._input.types import MaybeNone
 from .._result import Named, Result, SampleResult, plain
+from .._stats import _frames as frames
 from .._stats.association import AssociationResult
+from .._stats.bias import ItemBiasResult
 from .._stats.dependence import LocalDependenceResult
 from .._stats.dimensionality import DimensionalityResult
 from .._stats.intraclass import ICCResult
@@ -81,6 +83,10 @@ class DataSummary(Result):
     n_outside_design: int = 0
     n_without_group: int = 0
 
+    def to_frame(self) -> pd.DataFrame:
+        """``items``: a row per item, with the distribution of its scores."""
+        return frames.labelled(self.items)
+
 
 class ScaleAnalysis(Result):
     """One scale. A check that is None was not asked for, or has a reason in ``not_evaluated``.
@@ -101,9 +107,9 @@ class ScaleAnalysis(Result):
     monotonicity, local_dependence, ordering, restscore, pmatrix
         R's tables: the results of `check_monotonicity`, `check_ca` and `check_iio`, and for 0/1
         items of `check_restscore` and `check_pmatrix`.
-    reliability, if_dropped, norms, pooled, groups, clusters
+    reliability, if_dropped, norms, pooled, groups, bias, clusters
         The results of `check_reliability`, `if_item_dropped`, `check_norms`, `pool_coefH`,
-        `robustness` and `ICC`.
+        `robustness`, `item_bias` and `ICC`.
     pairwise_alpha : float
         Alpha from every pair of answers, where fewer than half of the rows are complete.
     without_outliers : Series
@@ -122,6 +128,7 @@ class ScaleAnalysis(Result):
     if_dropped: pd.DataFrame | MaybeNone = None
     norms: NormsResult | MaybeNone = None
     groups: RobustnessResult | MaybeNone = None
+    bias: ItemBiasResult | MaybeNone = None
     clusters: ICCResult | MaybeNone = None
     not_evaluated: Named[str]
     criteria: pd.DataFrame | MaybeNone = None
@@ -141,6 +148,17 @@ class ScaleAnalysis(Result):
     @property
     def name(self) -> str:
         return self._name or f"Scale {self.number}"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item and a last one for the scale: "Hi", "se", "Lower", "Upper" and "crit".
+
+        "crit" is that of monotonicity among people, and is missing where that was not evaluated.
+        """
+        table = self.scalability.to_frame()[["Hi", "se", "Lower", "Upper"]]
+        crit = pd.Series(dtype=float)
+        if self.monotonicity is not None:
+            crit = self.monotonicity.Level_1.summary()["crit"]
+        return table.assign(crit=crit.reindex(table.index).astype("Int64"))
 
     def to_dict(self) -> dict[str, Any]:
         """As for other results, but the checks give their summaries, not every group's table."""
@@ -246,6 +264,22 @@ class Analysis(SampleResult):
         from .findings import findings
 
         return pd.DataFrame(findings(self._current)).drop(columns="items")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item of each scale: "scale", "mean", "Hi", "se", "Lower", "Upper" and "crit".
+
+        The mean is that of ``data.items``: unweighted, of all who answered, after any reversal. The
+        rest is as in `ScaleAnalysis.to_frame`.
+        """
+        columns = ["scale", "mean", "Hi", "se", "Lower", "Upper", "crit"]
+        means = self.data.items["mean"]
+        tables = [
+            scale.to_frame().iloc[:-1].assign(scale=scale.name, mean=means[list(scale.items)])
+            for scale in self.scales
+        ]
+        return frames.labelled(
+            pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, starting with the "format" and its "version"."""

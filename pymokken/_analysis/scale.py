@@ -17,6 +17,7 @@ from .._core.rest_scores import default_minsize
 from .._errors import MokkenError
 from .._result import Named
 from .._stats.association import AssociationResult, check_ca
+from .._stats.bias import ItemBiasResult, item_bias
 from .._stats.intraclass import ICC, ICCResult
 from .._stats.item_person import if_item_dropped
 from .._stats.monotonicity import MonotonicityResult, check_monotonicity
@@ -147,7 +148,7 @@ class Checks:
         return check_pmatrix(self.X)
 
     def reliability(self) -> ReliabilityResult:
-        return check_reliability(self.X, irc=True)
+        return check_reliability(self.X, irc=True, ci=0.95, **self.clusters)
 
     def if_dropped(self) -> pd.DataFrame:
         self._require_items(3)
@@ -182,18 +183,28 @@ class Checks:
             **self.study.design(rows, self.settings),
         )
 
+    def bias(self) -> ItemBiasResult:
+        self._require_items(3)
+        rows = self.complete & self.study.has("group_var")
+        self._require_people(LEAST_PEOPLE)
+        variables = self.study.arguments(rows, "group_var", "level_two_var", "weights")
+        return item_bias(self.study.frame(self.items, rows), **variables)
+
     def intraclass(self) -> ICCResult:
         cluster = joined(self.clusters["level_two_var"]).rename("(cluster)")
         return ICC(pd.concat([cluster, self.X], axis=1))
 
     def behind_verdicts(self) -> dict[str, Callable[[], Any]]:
         """The tests whose error rates are known, by the field that takes each."""
-        return {
+        checks: dict[str, Callable[[], Any]] = {
             "dimensionality": lambda: self.one_trait[1],
             "dependence": lambda: self.one_trait[0],
             "monotonicity_test": self.monotonicity_test,
             "ordering_test": self.ordering_test,
         }
+        if "group_var" in self.study.variables:
+            checks["bias"] = self.bias
+        return checks
 
     def every(self) -> dict[str, Callable[[], Any]]:
         checks = self.behind_verdicts() | {

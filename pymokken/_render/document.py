@@ -29,6 +29,7 @@ class Table:
     detail: bool = False
     other_digits: Mapping[str, int] = field(default_factory=dict)
     note: str = ""  # stands under the table
+    names_items: bool = False  # whether the rows are items that get their questions beside them
 
     def digits_of(self, column: Any) -> int:
         return self.other_digits.get(str(column), self.digits)

@@ -104,8 +104,12 @@ def _findings(block: Findings) -> Iterator[str]:
 
 def _table(block: Table) -> str:
     cells = block.cells()
-    if list(cells) == ["reason"]:
-        return "\n".join(_item("", f"{item}: {why}") for item, why in cells["reason"].items())
+    if list(cells)[:1] == ["reason"]:
+        rows = cells.reindex(columns=["reason", "question"], fill_value="").itertuples()
+        return "\n".join(
+            _item("", f'{item}, "{question}": {why}' if question else f"{item}: {why}")
+            for item, why, question in rows
+        )
     return cells.to_string(line_width=_TABLE_WIDTH, max_colwidth=_LONGEST_CELL)
 
 

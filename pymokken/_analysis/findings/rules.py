@@ -21,8 +21,8 @@ RULES = {
     "expect comes from simulated data like these. Leaving outliers out moves H in any data.",
     "Selection": "In a scale no two items covary negatively, and each item's Hi reaches the lower "
     "bound and is significantly positive.",
-    "Weights": "Weights apply to every H and Hi, and to the selection. The other checks, the means "
-    "and the norms count each row once.",
+    "Weights": "Weights apply to every H and Hi, to the selection and to item bias. The other checks, "
+    "the means and the norms count each row once.",
     "Stability": "An item whose scale changes in more than 20% of the resamples is a borderline "
     "case.",
     "Imputation": "Two-way imputation makes H too high if many answers are missing. Pairwise H "
@@ -42,5 +42,8 @@ RULES = {
     "Reliability": "About .7 will do for research on groups, and .9 is asked for decisions about "
     "individuals.",
     "Groups": "H differs between the groups if the T test has p < .05 and the gap is .05 or more.",
+    "Item bias": "People with the same sum score should score alike on an item, whatever their "
+    "group. An item is flagged if Mantel's test is significant, allowing for the number of items, "
+    "and the difference is moderate (class B or BB) or large (C or CC).",
     "Clusters": "Clustering matters if the F test of the intraclass correlation has p < .05.",
 }

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..._render.document import CAUTION, FACT, GOOD, INCONCLUSIVE
 from . import model, rules
+from .bias import item_bias
 from .data import GAPS_ADVICE, pair_sizes, responsible_columns
 from .scalability import scalability
 from .wording import Judged, beside, names, not_evaluated, p_text, sentences
@@ -30,6 +31,7 @@ def of_scale(a: Analysis, scale: ScaleAnalysis) -> Iterator[tuple[str, Judged]]:
         ("Item ordering", "ordering_test", model.ordering),
         ("Reliability", "reliability", _reliability),
         ("Groups", "groups", _groups),
+        ("Item bias", "bias", item_bias),
         ("Clusters", "clusters", lambda scale: _clusters(scale, a.cluster_se)),
     ]
     for topic, check, judge in judges:
@@ -103,6 +105,11 @@ def _reliability(scale: ScaleAnalysis) -> Judged:
         beside(value, rules.ENOUGH_RELIABILITY) for value in (found.MS, found.lambda_2, found.alpha)
     )
     text = f"MS = {MS}, lambda-2 = {lambda_2}, alpha = {alpha}."
+    if found.ci_MS is not None and found.ci_MS.notna().all():
+        lower, upper = (beside(end, rules.ENOUGH_RELIABILITY) for end in found.ci_MS)
+        text += f" The 95% interval of MS is {lower} to {upper}"
+        is_open = found.ci_MS["Lower"] < rules.ENOUGH_RELIABILITY < found.ci_MS["Upper"]
+        text += f", which holds {rules.ENOUGH_RELIABILITY:g}." if is_open else "."
     return _enough_reliability(found.MS, text, found.n_used)
 
 
