@@ -67,6 +67,7 @@ def examples():
         "MLcoefZ": mk.MLcoefZ(rated),
         "ICC": mk.ICC(rated),
         "scale test": mk.scale_test(X),
+        "item bias": mk.item_bias(X, groups),
         "robustness": mk.robustness(X, groups),
         "steps": mk.aisp_steps(noisy),
         "P matrices": mk.p_matrices(X),

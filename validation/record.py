@@ -9,6 +9,7 @@ import sys
 from pymokken._rbridge import store
 from pymokken._rbridge.session import RSession
 
+from . import bias_cases
 from .cases import CASES
 from .datasets import FIXTURES
 
@@ -52,4 +53,9 @@ def record(functions):
 
 
 if __name__ == "__main__":
-    record(sys.argv[1:] or sorted({case.function for case in CASES}))
+    chosen = set(sys.argv[1:]) or {"item_bias", *(case.function for case in CASES)}
+    if "item_bias" in chosen:
+        with RSession() as session:
+            bias_cases.record(session)
+    if ported := sorted(chosen - {"item_bias"}):
+        record(ported)

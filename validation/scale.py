@@ -76,6 +76,7 @@ def every_function(X, folder):
         "aisp, exact": partial(mk.aisp, X, search="exact"),
         "aisp, ga": partial(mk.aisp, X, search="ga"),
         "aisp_stability, 10 resamples": partial(mk.aisp_stability, X, n_boot=10),
+        "item_bias": partial(mk.item_bias, X, group),
         "robustness": partial(mk.robustness, X, group),
         "pool_coefH": partial(mk.pool_coefH, [X, X]),
         "scale_scores": partial(mk.scale_scores, X, mk.aisp(X)),

@@ -10,6 +10,7 @@ import pymokken as mk
 from pymokken._resampling import replicate
 from pymokken._stats.simulation import graded_model
 
+from .bias_study import bias_tables
 from .export_study import export_table
 from .pages import rewrite_section
 from .reliability_study import reliability_table
@@ -214,6 +215,7 @@ COVERS, REJECTS = (0.93, 0.97), (0.03, 0.07)
 HOLDS_LEVEL = (0, 0.07)  # for a test that is known to be too cautious with a few dominant clusters
 STUDIES = {
     "verdicts": verdict_tables,
+    "item bias": bias_tables,
     "exports": export_table,
     "robustness": robustness_table,
     "missing data": missing_data_table,
@@ -240,7 +242,7 @@ STUDIES = {
         500,
     ),
 }
-PAGES = {"verdicts": "verdicts.md", "exports": "files.md"}
+PAGES = {"verdicts": "verdicts.md", "item bias": "verdicts.md", "exports": "files.md"}
 
 if __name__ == "__main__":
     verdicts = []

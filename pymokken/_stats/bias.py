@@ -137,7 +137,7 @@ class ItemBiasResult(SampleResult):
                 return "No item is flagged."
             return "No item is flagged, but these data could hide a large bias."
         if self.anchor_clean:
-            return f"Flagged: {listing(self.flagged)}. People are matched on the other items."
+            return f"Flagged: {listing(self.flagged)}. The sum score leaves flagged items out."
         return (
             f"Flagged: {listing(self.flagged)}. The sum score holds flagged items, so it is not "
             "sure which items are the biased ones."
