@@ -1,6 +1,5 @@
 """`analyze`, its outputs, and the command line."""
 
-import base64
 import json
 import re
 import subprocess
@@ -82,12 +81,8 @@ class Page(HTMLParser):
 def test_the_page_is_self_contained_and_names_stay_text(result):
     page = Page(result.to_html())
     assert all(name in page.texts for name in NAMES[:4])
-    assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
-    figures = [
-        ElementTree.fromstring(base64.b64decode(link.split(",")[1]))
-        for link in page.links
-        if link[0] != "#"
-    ]
+    assert all(link.startswith(("#", "data:image/png")) for link in page.links)
+    figures = [ElementTree.fromstring(svg) for svg in re.findall("<svg.*?</svg>", result.to_html())]
     assert len(figures) == 3 + 5  # the sweep, the heat map, the intervals, and each item's curves
     assert all("from $5 to $^10" in figure.itertext() for figure in figures[:3])
     assert "\x1b" not in result.to_text()

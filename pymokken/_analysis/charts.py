@@ -1,42 +1,115 @@
-"""The report's figures. Matplotlib is loaded only when one of them is drawn."""
+"""The report's charts. Each is laid out only when a format shows it."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
-from .._stats._panels import monotonicity_panels
-from .._stats.monotonicity import MonotonicityResult
-from .._stats.stability import StabilityResult
+from .._plots.charts import interval_chart, pair_chart, sweep_chart
+from .._plots.curves import Heading, group_chart, item_chart
+from .._plots.labels import distinct
+from .._plots.scene import Scene
+from .._render.document import Chart, Picture
+from .._stats._labels import by_scale
+from .._stats._panels import group_means
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .._stats.bias import ItemBiasResult
+    from .._stats.monotonicity import MonotonicityResult
+    from .._stats.stability import StabilityResult
+    from .result import Analysis
+
+_Z_95 = 1.959963984540054
+_TITLE_CHARACTERS = 90
 
 
-def sweep(scales: pd.DataFrame, chosen: float) -> Figure:
-    from .._plots.charts import sweep_chart
-
+def sweep(scales: pd.DataFrame, chosen: float) -> Scene:
     return sweep_chart(scales, chosen)
 
 
-def pairs(Hij: pd.DataFrame, scales: pd.Series) -> Figure:
-    from .._plots.charts import heat_map
-
-    return heat_map(Hij, scales)
+def pairs(Hij: pd.DataFrame, scales: pd.Series) -> Scene:
+    return pair_chart(Hij, scales, "Hij", -1)
 
 
-def stability(result: StabilityResult) -> Figure:
-    return result._heat_map(managed=False)
+def stability(result: StabilityResult) -> Scene:
+    order = by_scale(result.scales)
+    together, scales = result.together.iloc[order, order], result.scales.iloc[order]
+    return pair_chart(together, scales, "Share in the same scale", 0)
 
 
-def intervals(table: pd.DataFrame, bound: float) -> Figure:
-    from .._plots.charts import interval_plot
-
-    return interval_plot(table, bound)
+def intervals(table: pd.DataFrame, bound: float) -> Scene:
+    return interval_chart(table, bound)
 
 
-def item_curves(result: MonotonicityResult, item: str) -> Figure:
-    from .._plots.grid import draw
+def item_curves(analysis: Analysis, result: MonotonicityResult) -> Chart:
+    caption = (
+        "Item curves with 95% bands. Each should rise with the rest score, the sum of the "
+        "scale's other items. A point is a group of people with about the same rest score."
+    )
+    if analysis.weighted:
+        caption += " The curves do not use the weights."
+    if result.Level_2 is not None:
+        caption += " The bands do not allow for the clusters."
+    draw = partial(_item_curve, analysis, result)
+    return Chart(caption, _pictures(analysis, result.I_labels, "against the rest score", draw))
 
-    return draw(monotonicity_panels(result, item, "both"), managed=False, transparancy=30)
+
+def bias_curves(analysis: Analysis, result: ItemBiasResult) -> Chart:
+    def draw(j: int, heading: Heading) -> Scene:
+        item = result.items.index[j]
+        curves, groups = result._curves(item), list(result.groups.index)
+        return group_chart(heading, _answer_scale(analysis, item), curves, groups)
+
+    return Chart(
+        "Item curves by group, with 95% bands. Without bias, the groups have the same mean score "
+        "at the same sum score.",
+        _pictures(analysis, list(result.items.index), "in each group", draw),
+    )
+
+
+def _pictures(
+    analysis: Analysis, items: Sequence[str], shown: str, draw: Callable[[int, Heading], Scene]
+) -> list[Picture]:
+    data, pictures = analysis.data, []
+    for j, (item, name) in enumerate(zip(items, distinct(items, _TITLE_CHARACTERS), strict=True)):
+        heading = Heading(name, data.descriptions.get(item, ""), item in data.reversed)
+        pictures.append(Picture(f"The mean score on {item} {shown}", partial(draw, j, heading)))
+    return pictures
+
+
+def _answer_scale(analysis: Analysis, item: str) -> tuple[int, int]:
+    if analysis.data.ranges is None:  # an analysis that an earlier version stored
+        return int(analysis.scores[item].min()), int(analysis.scores[item].max())
+    low, high = analysis.data.ranges.loc[item]
+    return int(low), int(high)
+
+
+def _item_curve(analysis: Analysis, result: MonotonicityResult, j: int, heading: Heading) -> Scene:
+    """The check counts all scores from the lowest that its people gave, which is added back."""
+    # Every item is shifted alike, so one item's lowest score on both counts gives the shift.
+    item, x = result.I_labels[j], result._x
+    given = analysis.scores[item]
+    shift = int(given[given.index.isin(result._rows)].min()) - int(x[j].min())
+
+    frequencies, (mean, se) = result._groups.of(j), group_means(result, j)
+    size = frequencies.sum(axis=1)
+    rest = x.sum(axis=0, dtype=np.int32) - x[j]
+    group = np.searchsorted(result._groups.bounds(j)[1], rest)
+    curve = pd.DataFrame(
+        {
+            "x": np.bincount(group, rest) / size + shift * (len(x) - 1),
+            "mean": mean + shift,
+            "Lower": mean + shift - _Z_95 * se,
+            "Upper": mean + shift + _Z_95 * se,
+        }
+    )
+    low, high = _answer_scale(analysis, item)
+    steps = {
+        score: frequencies[:, max(score - shift, 0) :].sum(axis=1) / size
+        for score in range(low + 1, high + 1)
+    }
+    return item_chart(heading, (low, high), curve, steps)

@@ -37,7 +37,7 @@ def document(analysis: Analysis) -> Document:
     }
     for scale in analysis.scales:
         heading = f"Scale {scale.number}: {scale.name}" if analysis.declared else scale.name
-        sections[heading] = list(scale_blocks(scale, analysis.lowerbound))
+        sections[heading] = list(scale_blocks(scale, analysis))
     sections["Reproducing this"] = [
         Code("Python", analysis.python_code),
         Code("R", analysis.r_code),

@@ -15,7 +15,7 @@ from . import charts
 from .findings.wording import names
 
 if TYPE_CHECKING:
-    from .result import ScaleAnalysis
+    from .result import Analysis, ScaleAnalysis
 
 
 def _levels(caption: str, summary: Any) -> Iterator[Table]:
@@ -25,8 +25,8 @@ def _levels(caption: str, summary: Any) -> Iterator[Table]:
         yield Table(caption + where, table, 2, other_digits={"sum/#ac": 4, "crit": 0})
 
 
-def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
-    h = scale.scalability
+def scale_blocks(scale: ScaleAnalysis, analysis: Analysis) -> Iterator[Block]:
+    h, bound = scale.scalability, analysis.lowerbound
     items = pd.DataFrame({"H": h.Hi, "se": h.se_Hi}).join(h.ci_Hi)
     whole = pd.DataFrame([[h.H, h.se_H, *h.ci_H]], index=["(scale)"], columns=items.columns)
     table = pd.concat([items, whole])
@@ -41,7 +41,7 @@ def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
         ("dependence", "Local dependence", _dependence),
         ("local_dependence", "R's check of local dependence", _association),
         ("monotonicity_test", "Monotonicity", _monotonicity_test),
-        ("monotonicity", "R's check of monotonicity", _monotonicity),
+        ("monotonicity", "R's check of monotonicity", partial(_monotonicity, analysis)),
         ("ordering_test", "Item ordering", _ordering_test),
         ("ordering", "R's check of item ordering", _ordering),
         ("restscore", "Non-intersection by rest score", _restscore),
@@ -50,7 +50,7 @@ def scale_blocks(scale: ScaleAnalysis, bound: float) -> Iterator[Block]:
         ("if_dropped", "Items left out", _if_dropped),
         ("norms", "Norms", _norms),
         ("groups", "Groups", _groups),
-        ("bias", "Item bias", _bias),
+        ("bias", "Item bias", partial(_bias, analysis)),
         ("clusters", "Clusters", _clusters),
     ]
     for check, title, blocks in tables:
@@ -107,15 +107,9 @@ def _pmatrix(result: Any) -> Iterator[Block]:
     yield from _levels("Non-intersection by P matrices, as in R", result.summary())
 
 
-def _monotonicity(result: Any) -> Iterator[Block]:
+def _monotonicity(analysis: Analysis, result: Any) -> Iterator[Block]:
     yield from _levels("Monotonicity, as in R", result.summary())
-    yield Chart(
-        "Item curves with 95% bands. Each should rise with the rest score.",
-        [
-            Picture(f"The curves of {item}", partial(charts.item_curves, result.Level_1, item))
-            for item in result.I_labels
-        ],
-    )
+    yield charts.item_curves(analysis, result)
 
 
 def _association(result: Any) -> Iterator[Block]:
@@ -182,11 +176,12 @@ def _groups(result: Any) -> Iterator[Block]:
     yield Table("Tests of equal Hi across groups", result.items)
 
 
-def _bias(result: Any) -> Iterator[Block]:
+def _bias(analysis: Analysis, result: Any) -> Iterator[Block]:
     table = result.items
     if table["delta"].isna().all():
         table = table.drop(columns="delta")
     yield Table("Item bias", table, other_digits={"chi2": 1, "effect": 2, "delta": 2})
+    yield charts.bias_curves(analysis, result)
     yield Table("Mean scores by group", result.means, 2, detail=True)
     if len(pairs := result.order_reversals):
         named = pairs.set_axis([f"{a} with {b}" for a, b in pairs.index])

@@ -1,1 +1,1 @@
-"""Figures. Only this package imports Matplotlib, and only when a plot is asked for."""
+"""Figures. Only this package imports Matplotlib, and only for a plot or a PNG."""

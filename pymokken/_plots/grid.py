@@ -59,7 +59,6 @@ def draw(
     *,
     color_ci: Colors | None = None,
     plot_ci: bool | None = None,
-    managed: bool = True,
 ) -> Figure:
     """Draw one page of the panels. The arguments are those of R's plot methods."""
     z = None
@@ -80,7 +79,7 @@ def draw(
     above = _LINE * (max(title.count("\n") for title in titles) + 2)
     cell_width, cell_height = _LEFT + _WIDTH + _RIGHT, above + _HEIGHT + _BELOW
     width, height = across * cell_width, down * cell_height
-    figure = new_figure(width, height, managed=managed, layout="none")
+    figure = new_figure(width, height, layout="none")
     for k, (panel, title) in enumerate(zip(shown, titles, strict=True)):
         row, column = divmod(k, across)
         left, bottom = column * cell_width + _LEFT, (down - 1 - row) * cell_height + _BELOW

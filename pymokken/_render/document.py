@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import pandas as pd
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from .._plots.scene import Scene
 
 TITLE = "Mokken scale analysis"
 GOOD, CAUTION, FACT = "good", "caution", "fact"
 INCONCLUSIVE, SKIPPED = "inconclusive", "not evaluated"
+_P_VALUES = ("p_value", "p_adjusted", "p.value")
 NOTHING_TO_ATTEND = "None of the checks that could be made calls for attention."
 
 
@@ -37,7 +38,7 @@ class Table:
     def cells(self) -> pd.DataFrame:
         """The table as text."""
         columns = [
-            [_cell(value, self.digits_of(name)) for value in column.tolist()]
+            [_cell(value, self.digits_of(name), name in _P_VALUES) for value in column.tolist()]
             for name, column in self.frame.items()
         ]
         shown = pd.DataFrame(
@@ -46,13 +47,15 @@ class Table:
         return shown.set_axis([str(name) for name in self.frame.columns], axis=1)
 
 
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: Any, digits: int, is_p_value: bool) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
         return str(value)
     if math.isnan(value):
         return ""
+    if is_p_value and value < 10**-digits:
+        return f"<{10**-digits:.{digits}f}"
     return f"{round(value, digits) + 0.0:.{digits}f}"  # adding 0.0 turns -0.0 into 0.0
 
 
@@ -60,12 +63,12 @@ class Picture(NamedTuple):
     """A figure that is drawn only by the formats that show it."""
 
     description: str
-    draw: Callable[[], Figure]
+    draw: Callable[[], Scene]
 
     def png(self, dpi: int = 300) -> bytes:
-        from .._plots.saving import as_png
+        from .._plots.painting import as_png
 
-        return as_png(self.draw, dpi)
+        return as_png(self.draw(), dpi)
 
 
 @dataclass(frozen=True)

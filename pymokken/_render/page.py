@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import base64
 from html import escape
 from importlib import resources
 from itertools import groupby
 
+from .._plots.svg import as_svg
 from .._resampling import with_progress
 from .._version import __version__
 from .document import (
@@ -164,7 +164,4 @@ def _chart(block: Chart) -> str:
 
 
 def _image(picture: Picture) -> str:
-    from .._plots.saving import as_svg
-
-    content = base64.b64encode(printable(as_svg(picture.draw)).encode()).decode()
-    return f'<img alt="{escape(picture.description)}" src="data:image/svg+xml;base64,{content}">'
+    return f'<div class="scroll">{as_svg(picture.draw(), picture.description)}</div>'

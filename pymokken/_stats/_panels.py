@@ -26,8 +26,9 @@ if TYPE_CHECKING:
 # Pairs by their number from 1, as in R, or each as two items.
 ItemPairs: TypeAlias = int | str | Iterable[int | str | Sequence[int | str]]
 
-_REST = "Rest-score group"
-_PASSING = "Proportion passing the step"
+# These plots show the numbers of R's tables, so answers of 1 to 5 appear as 0 to 4.
+_REST = "Rest-score group (item scores from 0)"
+_PASSING = "Proportion (item scores from 0)"
 _MEAN = "Mean item score, from 0"
 # At level 2 a group's size is a sum of fractions, so one cluster may count for a hair over 1.
 _ONE_UNIT = 1 + 1e-9
@@ -105,13 +106,18 @@ def _item_steps_panel(result: MonotonicityResult, prefix: str, j: int) -> Panel:
     return Panel((prefix + item,), _ticks(groups), _REST, _PASSING, 1, curves)
 
 
+def group_means(result: MonotonicityResult, j: int) -> tuple[np.ndarray, np.ndarray]:
+    """An item's mean score, from 0, in each rest-score group, and its standard error."""
+    frequencies, scores = result._groups.of(j).astype(float), np.arange(result.m)
+    n = frequencies.sum(axis=1)
+    mean = frequencies @ scores / n
+    squares = (frequencies * (scores - mean[:, None]) ** 2).sum(axis=1)
+    return mean, np.sqrt(ratio(squares, np.where(n > _ONE_UNIT, n * (n - 1), np.nan)))
+
+
 def _item_mean_panel(result: MonotonicityResult, prefix: str, j: int) -> Panel:
     item, groups = result.I_labels[j], result.results[j].SUMMARY_MATRIX
-    n, mean, scores = groups["N"].to_numpy(), groups["Mean"].to_numpy(), np.arange(result.m)
-    frequencies = groups[[f"F {score}" for score in scores]].to_numpy()
-    squares = (frequencies * (scores - mean[:, None]) ** 2).sum(axis=1)
-    se = np.sqrt(ratio(squares, np.where(n > _ONE_UNIT, n * (n - 1), np.nan)))
-    curves = [Curve(mean, se, item)]
+    curves = [Curve(*group_means(result, j), item)]
     return Panel((prefix + item,), _ticks(groups), _REST, _MEAN, result.m - 1, curves)
 
 
@@ -176,7 +182,7 @@ def pmatrix_panels(result: PMatrixResult, items: arg.Items | None, pmatrix: str)
         curves = _step_curves(matrices[kind][own][:, others], result.N, item, passing)
         sign, verb = ("++", "passing") if passing else ("--", "failing")
         ticks = [step.replace(">=", "≥") for step in steps[others]]
-        xlabel = "Other items' steps, hardest first"
+        xlabel = "Other items' steps (from 0), hardest first"
         return Panel((f"P({sign}): {item}",), ticks, xlabel, f"Proportion {verb} both", 1, curves)
 
     chosen = _chosen(items, result.I_labels)
