@@ -140,3 +140,12 @@ def test_matplotlib_is_imported_only_to_draw():
         assert "matplotlib" not in sys.modules
     """)
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    "check", [mk.check_monotonicity, mk.check_restscore, mk.check_iio, mk.check_pmatrix]
+)
+@pytest.mark.filterwarnings("ignore::pymokken.RCompatibilityWarning")
+def test_the_axes_say_that_scores_of_1_to_4_count_from_0(check):
+    for axes in check(X + 1).plot(1).axes:
+        assert "from 0" in axes.get_xlabel()

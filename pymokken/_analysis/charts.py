@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .result import Analysis
 
 _Z_95 = 1.959963984540054
-_TITLE_CHARACTERS = 90
+_TITLE_CHARACTERS = 140
 
 
 def sweep(scales: pd.DataFrame, chosen: float) -> Scene:
@@ -54,7 +54,7 @@ def item_curves(analysis: Analysis, result: MonotonicityResult) -> Chart:
         caption += " The curves do not use the weights."
     if result.Level_2 is not None:
         caption += " The bands do not allow for the clusters."
-    draw = partial(_item_curve, analysis, result)
+    draw = _ItemCurves(analysis, result).draw
     return Chart(caption, _pictures(analysis, result.I_labels, "against the rest score", draw))
 
 
@@ -88,28 +88,38 @@ def _answer_scale(analysis: Analysis, item: str) -> tuple[int, int]:
     return int(low), int(high)
 
 
-def _item_curve(analysis: Analysis, result: MonotonicityResult, j: int, heading: Heading) -> Scene:
-    """The check counts all scores from the lowest that its people gave, which is added back."""
-    # Every item is shifted alike, so one item's lowest score on both counts gives the shift.
-    item, x = result.I_labels[j], result._x
-    given = analysis.scores[item]
-    shift = int(given[given.index.isin(result._rows)].min()) - int(x[j].min())
+class _ItemCurves:
+    """The groups of the check of monotonicity, in the user's scores."""
 
-    frequencies, (mean, se) = result._groups.of(j), group_means(result, j)
-    size = frequencies.sum(axis=1)
-    rest = x.sum(axis=0, dtype=np.int32) - x[j]
-    group = np.searchsorted(result._groups.bounds(j)[1], rest)
-    curve = pd.DataFrame(
-        {
-            "x": np.bincount(group, rest) / size + shift * (len(x) - 1),
-            "mean": mean + shift,
-            "Lower": mean + shift - _Z_95 * se,
-            "Upper": mean + shift + _Z_95 * se,
+    def __init__(self, analysis: Analysis, result: MonotonicityResult) -> None:
+        self.analysis, self.result = analysis, result
+
+    @cached_property
+    def shift(self) -> int:
+        """What the check took off every score, to count from 0. Any item shows it."""
+        given = self.analysis.scores[self.result.I_labels[0]]
+        return int(given[given.index.isin(self.result._rows)].min()) - int(self.result._x[0].min())
+
+    @cached_property
+    def total(self) -> np.ndarray:
+        return self.result._x.sum(axis=0, dtype=np.int64)
+
+    def draw(self, j: int, heading: Heading) -> Scene:
+        result, shift = self.result, self.shift
+        frequencies, (mean, se) = result._groups.of(j), group_means(result, j)
+        size, rest = frequencies.sum(axis=1), self.total - result._x[j]
+        group = np.searchsorted(result._groups.bounds(j)[1], rest)
+        curve = pd.DataFrame(
+            {
+                "x": np.bincount(group, rest) / size + shift * (len(result.I_labels) - 1),
+                "mean": mean + shift,
+                "Lower": mean + shift - _Z_95 * se,
+                "Upper": mean + shift + _Z_95 * se,
+            }
+        )
+        low, high = _answer_scale(self.analysis, result.I_labels[j])
+        steps = {
+            score: frequencies[:, max(score - shift, 0) :].sum(axis=1) / size
+            for score in range(low + 1, high + 1)
         }
-    )
-    low, high = _answer_scale(analysis, item)
-    steps = {
-        score: frequencies[:, max(score - shift, 0) :].sum(axis=1) / size
-        for score in range(low + 1, high + 1)
-    }
-    return item_chart(heading, (low, high), curve, steps)
+        return item_chart(heading, (low, high), curve, steps)

@@ -17,6 +17,7 @@ _WIDTH, _PLOT_HEIGHT = 288.0, 96.0  # two fit abreast on paper
 _MARGIN, _LEFT, _BELOW, _LINE = 6.0, 36.0, 34.0, 11.0
 _TITLE_SIZE, _QUESTION_CHARACTERS, _GROUP_CHARACTERS = 9.0, 150, 30
 _MOST_STEPS, _TAG_ROOM, _TAG_GAP = 7, 22.0, 8.0
+_TICK_ROOM = 18.0  # the least distance between two sum scores on the axis
 _SAMPLE = 22.0  # the length of a line in the legend
 _MEAN = "Mean item score"
 
@@ -49,16 +50,16 @@ def _style(k: int) -> _Style:
 
 @dataclass(frozen=True)
 class _Plot:
-    """A drawing area. Its ticks span it, and what lies above or below is drawn at the edge."""
+    """A drawing area. A band that passes the first or last of ``yticks`` is cut off there."""
 
     left: float
     right: float
     top: float
-    xticks: Sequence[float]
+    sums: tuple[int, int]  # at its left and right end
     yticks: Sequence[float]
 
     def points(self, x: Iterable[float], y: Iterable[float]) -> Points:
-        across = np.interp(list(x), [self.xticks[0], self.xticks[-1]], [self.left, self.right])
+        across = np.interp(list(x), self.sums, [self.left, self.right])
         bottom = self.top + _PLOT_HEIGHT
         down = np.interp(list(y), [self.yticks[0], self.yticks[-1]], [bottom, self.top])
         return list(zip(across.tolist(), down.tolist(), strict=True))
@@ -66,10 +67,12 @@ class _Plot:
     def axes(self, xlabel: str, ylabel: str) -> list[Shape]:
         bottom, shapes = self.top + _PLOT_HEIGHT, list[Shape]()
         for tick in self.yticks:
-            ((_, y),) = self.points([self.xticks[0]], [tick])
+            ((_, y),) = self.points([self.sums[0]], [tick])
             shapes.append(Line([(self.left, y), (self.right, y)], FAINT))
             shapes.append(Text(self.left - 4, y, f"{tick:g}", "end"))
-        for tick in self.xticks:
+        first, last = self.sums
+        step = round_step(last - first, int((self.right - self.left) / _TICK_ROOM))
+        for tick in range(step * math.ceil(first / step), last + 1, step):
             ((x, _),) = self.points([tick], [self.yticks[0]])
             shapes += [Line([(x, bottom), (x, bottom + 2.5)]), Text(x, bottom + 9, f"{tick:g}")]
         return [
@@ -96,10 +99,8 @@ class _Plot:
         ]
 
 
-def _sum_ticks(x: pd.Series, most: int) -> list[int]:
-    step = round_step(x.max() - x.min(), most)
-    first = math.floor(x.min() / step)
-    return [step * k for k in range(first, max(math.ceil(x.max() / step), first + 1) + 1)]
+def _span(x: pd.Series) -> tuple[int, int]:
+    return math.ceil(x.min()) - 1, math.floor(x.max()) + 1
 
 
 def _score_ticks(scale: tuple[int, int], means: pd.Series) -> Sequence[float]:
@@ -139,13 +140,13 @@ def item_chart(
     """
     shapes = _titles(heading)
     top, with_steps = 2 * _MARGIN + _LINE * len(shapes) + 2, 1 < len(steps) <= _MOST_STEPS
-    right, most_ticks = (_WIDTH / 2 - _MARGIN, 4) if with_steps else (_WIDTH - 2 * _MARGIN, 8)
-    xticks = _sum_ticks(curve["x"], most_ticks)
-    plot = _Plot(_LEFT, right, top, xticks, _score_ticks(scale, curve["mean"]))
+    right = _WIDTH / 2 - _MARGIN if with_steps else _WIDTH - 2 * _MARGIN
+    sums = _span(curve["x"])
+    plot = _Plot(_LEFT, right, top, sums, _score_ticks(scale, curve["mean"]))
     shapes += plot.axes("Rest score", _MEAN) + plot.band(curve, ACCENT)
     shapes += plot.curve(curve, _style(0))
     if with_steps:
-        plot = _Plot(_WIDTH / 2 + _LEFT - 2, _WIDTH - _TAG_ROOM, top, xticks, [0, 0.5, 1])
+        plot = _Plot(_WIDTH / 2 + _LEFT - 2, _WIDTH - _TAG_ROOM, top, sums, [0, 0.5, 1])
         shapes += plot.axes("Rest score", "Share at or above")
         shapes += _steps(plot, curve["x"], steps)
     return Scene(_WIDTH, top + _PLOT_HEIGHT + _BELOW, shapes)
@@ -181,8 +182,8 @@ def group_chart(
             Text(x + _SAMPLE + 4, y, name, "start"),
         ]
         x += width + 10
-    xticks, yticks = _sum_ticks(curves["x"], 8), _score_ticks(scale, curves["mean"])
-    plot = _Plot(_LEFT, _WIDTH - 2 * _MARGIN, y + _LINE + 2, xticks, yticks)
+    sums, yticks = _span(curves["x"]), _score_ticks(scale, curves["mean"])
+    plot = _Plot(_LEFT, _WIDTH - 2 * _MARGIN, y + _LINE + 2, sums, yticks)
     shapes += plot.axes("Matching sum score", _MEAN)
     drawn = [(curves[curves["group"] == group], _style(k)) for k, group in enumerate(groups)]
     for curve, style in drawn:
