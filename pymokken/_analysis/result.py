@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .._errors import MokkenError
+from .._extras import extra
 from .._files.output import check_target, write_whole
 from .._input.types import MaybeNone
 from .._result import Named, Result, SampleResult, plain
@@ -35,7 +36,7 @@ from .._stats.stability import StabilityResult
 from .._version import __version__
 
 FORMAT, VERSION = "pymokken-analysis", 1
-SUFFIXES = (".html", ".htm", ".xlsx", ".json", ".txt")
+SUFFIXES = (".html", ".htm", ".docx", ".xlsx", ".json", ".txt")
 
 
 class DataSummary(Result):
@@ -66,6 +67,8 @@ class DataSummary(Result):
         a group, which only the comparison of groups leaves out.
     descriptions : mapping
         The questions, where the file has them.
+    set_aside : mapping
+        The columns of the file that were taken for no items, each with its reason.
     """
 
     items: pd.DataFrame
@@ -82,6 +85,7 @@ class DataSummary(Result):
     strays: pd.DataFrame | MaybeNone = None
     n_outside_design: int = 0
     n_without_group: int = 0
+    set_aside: Named[str] | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """``items``: a row per item, with the distribution of its scores."""
@@ -242,6 +246,12 @@ class Analysis(SampleResult):
         home = [block for block in self.blocks if scale.items[0] in block]
         return home[0] if home and self.missing != "pairwise" else scale.items
 
+    def _means(self, scale: ScaleAnalysis) -> pd.Series:
+        """The items' means in the rows behind the scale's H."""
+        needed = self.scores[list(self._needed_for(scale))]
+        used = needed.dropna(thresh=2) if self.missing == "pairwise" else needed.dropna()
+        return used[list(scale.items)].mean()
+
     def _for_reading(self, per_person: pd.DataFrame) -> pd.DataFrame:
         """With rows counted from 1 for a reader, unless the data have an index of their own."""
         return (
@@ -268,18 +278,17 @@ class Analysis(SampleResult):
     def to_frame(self) -> pd.DataFrame:
         """A row per item of each scale: "scale", "mean", "Hi", "se", "Lower", "Upper" and "crit".
 
-        The mean is that of ``data.items``: unweighted, of all who answered, after any reversal. The
+        The means are those of the rows behind the scale's H, unweighted and after any reversal. The
         rest is as in `ScaleAnalysis.to_frame`.
         """
         columns = ["scale", "mean", "Hi", "se", "Lower", "Upper", "crit"]
-        means = self.data.items["mean"]
         tables = [
-            scale.to_frame().iloc[:-1].assign(scale=scale.name, mean=means[list(scale.items)])
+            scale.to_frame().iloc[:-1].assign(scale=scale.name, mean=self._means(scale))
             for scale in self.scales
         ]
-        return frames.labelled(
-            pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)
-        )
+        if not tables:
+            return frames.labelled(pd.DataFrame(columns=columns))
+        return pd.concat(tables)[columns]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, starting with the "format" and its "version"."""
@@ -310,7 +319,7 @@ class Analysis(SampleResult):
         return render(document(self._current))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .html, .xlsx, .json or .txt: whole or not at all, and never over the input.
+        """Write .html, .docx, .xlsx, .json or .txt: whole or not at all, and never over the input.
 
         Parameters
         ----------
@@ -324,6 +333,11 @@ class Analysis(SampleResult):
             from .report import document
 
             content = render(document(self._current))
+        elif suffix == ".docx":
+            from .._render import word
+            from .paper import manuscript
+
+            content = word.render(manuscript(self._current))
         else:
             text = {".json": self.to_json, ".txt": self.to_text}.get(suffix, self.to_html)()
             content = text.encode("utf-8", "replace")
@@ -342,5 +356,11 @@ def checked_output(path: str | os.PathLike[str], source: str | None) -> Path:
     target = Path(path).expanduser()
     check_target(target, None if source is None else Path(source).expanduser())
     if target.suffix.lower() not in SUFFIXES:
-        raise MokkenError(f"{target.name} has no known ending. Use .html, .xlsx, .json or .txt.")
+        raise MokkenError(
+            f"{target.name} has no known ending. Use .html, .docx, .xlsx, .json or .txt."
+        )
+    if target.suffix.lower() == ".docx":
+        extra("docx", "Writing a Word file", "python-docx")
+    if target.suffix.lower() == ".xlsx":
+        extra("openpyxl", "Writing an Excel workbook")
     return target
