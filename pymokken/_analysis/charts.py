@@ -84,7 +84,7 @@ def _pictures(
 def _answer_scale(analysis: Analysis, item: str) -> tuple[int, int]:
     if analysis.data.ranges is None:  # an analysis that an earlier version stored
         return int(analysis.scores[item].min()), int(analysis.scores[item].max())
-    low, high = analysis.data.ranges.loc[item]
+    low, high = analysis.data.ranges.loc[item].to_numpy()
     return int(low), int(high)
 
 

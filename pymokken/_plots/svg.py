@@ -30,7 +30,7 @@ _BASELINE = 0.35  # below the middle of a line of text, as a share of its size
 _LEAST_PIXELS = 480  # so that cells keep sharp edges in a viewer that smooths pictures
 _LEAST_ZOOM = 0.7  # on a screen that is narrower still, the chart scrolls
 # Corners, in units of a marker's radius.
-_OUTLINES = {
+_OUTLINES: dict[str, Points] = {
     "s": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "^": [(0, -1), (1, 1), (-1, 1)],
     "D": [(0, -1.4), (1.4, 0), (0, 1.4), (-1.4, 0)],

@@ -28,7 +28,7 @@ ItemPairs: TypeAlias = int | str | Iterable[int | str | Sequence[int | str]]
 
 # These plots show the numbers of R's tables, so answers of 1 to 5 appear as 0 to 4.
 _REST = "Rest-score group (item scores from 0)"
-_PASSING = "Proportion (item scores from 0)"
+_PASSING = "Proportion passing the step"
 _MEAN = "Mean item score, from 0"
 # At level 2 a group's size is a sum of fractions, so one cluster may count for a hair over 1.
 _ONE_UNIT = 1 + 1e-9
