@@ -53,7 +53,7 @@ def test_thin_tails_and_bipolar_scales_are_not_doubted():
 
 
 def test_codes_that_are_scores_in_other_items():
-    with pytest.raises(mk.MokkenError, match="items 'phq2', 'phq3' hold 7"):
+    with pytest.raises(mk.MokkenError, match=r"'phq2', 'phq3' hold\(s\) 9 \(4 times\), 7 \(3"):
         mk.read_scores(INPUTS / "codes_in_one_block.csv")
 
 

@@ -41,7 +41,7 @@ def test_every_finding_has_its_n_and_a_caution_its_advice(result):
     assert (found[found.verdict == "caution"].advice != "").all()
     assert found[found.about == "Scale 1"].topic.tolist() == [
         *("Scalability", "Dimensionality", "Local dependence", "Monotonicity"),
-        *("Item ordering", "Reliability", "Groups"),
+        *("Item ordering", "Reliability", "Groups", "Item bias"),
     ]
 
 
@@ -216,8 +216,24 @@ def test_reversing_pairs_worst_first(result, HT):
     ("MS", "shown", "verdict"), [(0.7, "0.70", "good"), (0.6991, "0.699", "caution")]
 )
 def test_reliability(result, MS, shown, verdict):
-    row = said(with_check(result, "reliability", MS=MS, lambda_2=0.61, alpha=0.52), "Reliability")
+    found = with_check(result, "reliability", MS=MS, lambda_2=0.61, alpha=0.52, ci_MS=None)
+    row = said(found, "Reliability")
     assert (row.verdict, row.finding) == (verdict, f"MS = {shown}, lambda-2 = 0.61, alpha = 0.52.")
+
+
+@pytest.mark.parametrize(
+    ("ends", "words"),
+    [
+        ((0.6991, 0.8), "is 0.699 to 0.80, which holds 0.7."),
+        ((0.7, 0.8), "is 0.70 to 0.80."),
+        ((0.6, 0.7), "is 0.60 to 0.70."),
+        ((np.nan, 0.7), "alpha = 0.52."),
+    ],
+)
+def test_the_interval_of_reliability(result, ends, words):
+    interval = pd.Series(ends, ["Lower", "Upper"])
+    found = with_check(result, "reliability", alpha=0.52, ci_MS=interval)
+    assert said(found, "Reliability").finding.endswith(words)
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_the_example(capsys):
     printed = capsys.readouterr().out
     assert "2,436 of 2,800 rows" in printed
     assert "Reversed as asked: A1, C4, C5, E1, E2, O2 and O5" in printed
-    tables = re.findall(r"^(Scalability|Monotonicity|Reliability)(?:,|$)", printed, re.M)
+    tables = re.findall(r"^(Scalability|Monotonicity|Reliability)(?:,| of the sum)", printed, re.M)
     assert tables[:3] == ["Scalability", "Monotonicity", "Reliability"]
     assert re.search(r"! Dimensionality:[^!]*A2, A3 and A5, against E1", printed)
 
@@ -137,11 +137,11 @@ def test_json_and_the_python_code_that_reproduces_it(file, capsys):
     ("options", "message"),
     [
         (["-o", "scores.csv"], "is the input file"),
-        (["-o", "report.pdf"], ".html, .xlsx"),
+        (["-o", "report.pdf"], ".html, .docx, .xlsx"),
         (["-o", "nowhere/report.html"], "does not exist"),
         (["--items", "z"], "matches no column"),
         (["--group", "z"], "matches no column"),
-        ([], "unclear whether 'arm'"),
+        (["--items", "a:arm"], "Column 'arm'"),
         (["--items", "a:e", "--missing", "error"], "is missing"),
         (["--items", "a:e", "--lowerbound", "3"], "at most 1"),
     ],

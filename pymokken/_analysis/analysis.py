@@ -193,6 +193,9 @@ def analyze(
         reversed=tuple(turned),
         strays=stray_table,
         descriptions=Named({item: questions[item] for item in items if item in questions}),
+        set_aside=Named(
+            {k: why for k, why in attrs.get("set_aside", {}).items() if k not in frame}
+        ),
         **about_data,
     )
     arguments: dict[str, Any] = {

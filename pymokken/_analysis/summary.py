@@ -19,7 +19,7 @@ from .._render.document import (
     Overview,
 )
 from .findings import rules
-from .findings.wording import beside, count, names
+from .findings.wording import beside, count, names, sentences
 
 if TYPE_CHECKING:
     from .result import Analysis, ScaleAnalysis
@@ -35,23 +35,34 @@ _WORST_FIRST = (
     "Dimensionality", "Monotonicity", "Item bias", "Local dependence", "Reliability", "Groups",
     "Stability", "Item ordering",
 )  # fmt: skip
-_MOST_QUESTIONS = 6
+_MOST_QUESTIONS, _MOST_NAMED = 6, 12
 
 
 def summary(a: Analysis, found: Sequence[Finding]) -> Iterator[Block]:
     if a.scales:
         yield _overview(a, found)
+    yield _in_brief(a)
+    yield Attention([*_cautions(a, found), *_left_open(found)])
+
+
+def _in_brief(a: Analysis) -> str:
+    """What was analysed, and what was left out."""
     given = a.n_used + a.n_dropped
     origin = "as declared" if a.declared else f"found at lower bound {a.lowerbound:g}"
-    text = f"{count(len(a.scales), 'scale')} {origin}, from {a.n_used:,} of {given:,} rows."
-    if not a.declared and a.scales and len(a.unscalable):
-        text += f" In no scale: {names(a.unscalable.index, 12)}."
-    if a.data.reversed:
-        text += f" Reversed: {names(a.data.reversed, 12)}."
+    scales = count(len(a.scales), "scale") if a.scales else "No scale"
+    parts = [f"{scales} {origin}, in data of {given:,} rows."]
+    lists = {
+        "In no scale": [] if a.declared else a.unscalable.index,
+        "Not analysed": a.data.items.index.difference(a.partition.index, sort=False),
+        "Reversed": a.data.reversed,
+        "Columns set aside": list(a.data.set_aside or ()),
+    }
+    parts += [
+        f"{what}: {names(items, _MOST_NAMED)}." for what, items in lists.items() if len(items)
+    ]
     if a.notes:
-        text += f" Read the {count(len(a.notes), 'note')} on the data too."
-    yield text
-    yield Attention([*_cautions(a, found), *_left_open(found)])
+        parts.append(f"The full report has {count(len(a.notes), 'note')} on the data.")
+    return sentences(*parts)
 
 
 def _overview(a: Analysis, found: Sequence[Finding]) -> Overview:

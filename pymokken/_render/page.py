@@ -90,15 +90,16 @@ def _cell(check: str, cell: Cell) -> str:
 def _overview(block: Overview) -> str:
     head = "".join(f'<th scope="col">{escape(check)}</th>' for check in block.checks)
     rows = "".join(
-        f'<tr><th scope="row"><b>{escape(name)}</b>'
-        f'<span class="rule">{escape(block.members[name])}</span></th>'
+        f'<tbody><tr><th scope="row">{escape(name)}</th>'
         f"{''.join(map(_cell, block.checks, cells))}</tr>"
+        f'<tr><td class="rule" colspan="{len(cells) + 1}">{escape(block.members[name])}</td></tr>'
+        "</tbody>"
         for name, cells in block.rows.items()
     )
     legend = " ".join(f"<span>{_mark(v)} {word}</span>" for v, (_, _, word) in _MARKS.items())
     return (
         f'<div class="scroll"><table class="overview"><thead><tr><td></td>{head}</tr></thead>'
-        f'<tbody>{rows}</tbody></table></div><p class="legend">{legend}</p>'
+        f'{rows}</table></div><p class="legend">{legend}</p>'
     )
 
 

@@ -21,8 +21,8 @@ RULES = {
     "expect comes from simulated data like these. Leaving outliers out moves H in any data.",
     "Selection": "In a scale no two items covary negatively, and each item's Hi reaches the lower "
     "bound and is significantly positive.",
-    "Weights": "Weights apply to every H and Hi, to the selection and to item bias. The other checks, "
-    "the means and the norms count each row once.",
+    "Weights": "Weights apply to every H and Hi, to the selection and to item bias. The other "
+    "checks, the means and the norms count each row once.",
     "Stability": "An item whose scale changes in more than 20% of the resamples is a borderline "
     "case.",
     "Imputation": "Two-way imputation makes H too high if many answers are missing. Pairwise H "
