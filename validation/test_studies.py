@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from validation import studies
+from validation import reliability_study, studies
 
 
 def margin(replications):
@@ -25,3 +25,8 @@ def test_robust_intervals_cover_where_rs_do_not():
     of_r, *robust = studies.cluster_coverage("25 of 40, 25 of 2", 200)
     assert robust == pytest.approx([0.95, 0.95], abs=margin(200))
     assert of_r < 0.95 - margin(200)
+
+
+def test_reliability_intervals_cover():
+    _, rates = reliability_study.coverage(reliability_study.DESIGNS["5 items, 0/1, skewed"], 400)
+    assert rates == pytest.approx(0.95, abs=margin(400))

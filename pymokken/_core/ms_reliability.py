@@ -63,6 +63,7 @@ class WithinItems:
         mean, count = self._approximation()
         above_floor, capped = mean > p[s] * p[t], mean >= np.minimum(p[s], p[t])
         by_p, by_pooled = np.zeros_like(p), np.zeros_like(self.pooled)
+        by_level = np.zeros(len(self.ties))  # for a neighbour's popularity, which its ties share
         np.add.at(by_p, s, -p[t] * above_floor)
         np.add.at(by_p, t, -p[s] * above_floor)
         np.add.at(by_p, np.minimum(s, t), capped)
@@ -71,16 +72,20 @@ class WithinItems:
             weight = np.where(above_floor & ~capped & ~np.isnan(known), 1 / count, 0)
             known = np.nan_to_num(known)
             passing, failing = p[moving] / p[near], (1 - p[moving]) / (1 - p[near])
-            # The two approximations are known * passing and p - (p - known) * failing.
+            # The approximations are known * passing and p[fixed] - (p[fixed] - known) * failing.
             slope = known / p[near]
             other_slope = (p[fixed] - known) / (1 - p[near])
             np.add.at(
                 by_pooled, (self.level[fixed], self.level[near]), weight * (passing + failing)
             )
             np.add.at(by_p, fixed, weight * (1 - failing))
+            weight[near == moving] = 0  # a tied step stands in for itself, whatever its popularity
             np.add.at(by_p, moving, weight * (slope + other_slope))
-            np.add.at(by_p, near, -weight * (slope * passing + other_slope * failing))
+            np.add.at(
+                by_level, self.level[near], -weight * (slope * passing + other_slope * failing)
+            )
 
+        by_p += (by_level / self.ties)[self.level]
         by_joint = (by_pooled / np.maximum(self.n_pooled, 1))[np.ix_(self.level, self.level)]
         by_joint[self.same_item] = 0
         gradient = np.zeros((self.n_steps, self.n_steps))
