@@ -31,7 +31,8 @@ _DEEP_COPY = int(pd.__version__.split(".")[0]) < 3
 class Result:
     """An immutable record. Subclasses become frozen dataclasses.
 
-    Tables are handed out as copies, so changing one never changes the result.
+    Tables are handed out as copies, so changing one never changes the result. Every class that
+    users meet defines ``to_frame``, which gives its main table.
     """
 
     _classes: ClassVar[dict[str, type[Result]]] = {}

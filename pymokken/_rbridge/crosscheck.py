@@ -81,6 +81,10 @@ class CrosscheckResult(SampleResult):
     mokken_version: str
     replayed: bool
 
+    def to_frame(self) -> pd.DataFrame:
+        """``table``: a row per call and quantity."""
+        return self.table.set_index("call")
+
     def _sections(self) -> list[Section]:
         source = f"R {self.R_version}, mokken {self.mokken_version}"
         if self.replayed:

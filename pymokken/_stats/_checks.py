@@ -109,6 +109,11 @@ class ItemPair(Entry):
     FIRST_ITEM: str
     SECOND_ITEM: str
 
+    def to_frame(self) -> pd.DataFrame:
+        """One row, with the "first" item as the index and the "second" as a column."""
+        pair = pd.DataFrame({"first": [self.FIRST_ITEM], "second": [self.SECOND_ITEM]})
+        return pair.set_index("first")
+
 
 class PairEntry(Entry):
     """One pair's tables: its scores by rest-score group, and its violations."""
@@ -116,6 +121,10 @@ class PairEntry(Entry):
     items: ItemPair
     SUMMARY_MATRIX: pd.DataFrame
     VIOLATION_MATRIX: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """``SUMMARY_MATRIX``: a row per rest-score group."""
+        return self.SUMMARY_MATRIX.set_index("Group")
 
 
 def by_pairs(labels: Sequence[str], build: Callable[[int, int, int], T]) -> OnDemand[T]:

@@ -13,6 +13,7 @@ from .._input.limits import require_memory
 from .._input.scores import checked_scores
 from .._input.types import Missing, TableLike
 from .._result import Named, SampleResult, Section
+from . import _frames as frames
 from ._checks import checked_minsize
 from ._labels import by_item, by_pair
 
@@ -39,6 +40,11 @@ class AssociationResult(SampleResult):
     Index: tuple[Named[pd.DataFrame | pd.Series], ...]
     Flagged: tuple[Named[pd.DataFrame | pd.Series], ...]
     _show_indices: bool = False
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item: whether it was still in the scale in each round."""
+        rounds = {f"round {k + 1}": inside for k, inside in enumerate(self.InScale)}
+        return frames.labelled(pd.DataFrame(rounds))
 
     def _sections(self) -> list[Section]:
         rounds = pd.DataFrame({f"round {k + 1}": inside for k, inside in enumerate(self.InScale)})

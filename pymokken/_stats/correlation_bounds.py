@@ -30,6 +30,15 @@ class CorrelationBoundsResult(SampleResult):
     UpperBounds: Named[pd.DataFrame] | MaybeNone
     LowerBounds: Named[pd.DataFrame] | MaybeNone
 
+    def to_frame(self) -> pd.DataFrame:
+        """A row per pair of items, "first" and "second", with each bound that was asked for."""
+        bounds = {**(self.LowerBounds or {}), **(self.UpperBounds or {})}
+        labels = next(iter(bounds.values())).index if bounds else pd.Index([])
+        first, second = np.triu_indices(len(labels), 1)
+        columns = {name: table.to_numpy()[first, second] for name, table in bounds.items()}
+        pairs = pd.DataFrame({"first": labels[first], "second": labels[second], **columns})
+        return pairs.set_index("first")
+
     def _sections(self) -> list[Section]:
         return [self._heading("Bounds on the correlations"), *self._field_sections()]
 

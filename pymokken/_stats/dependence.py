@@ -60,6 +60,10 @@ class LocalDependenceResult(SampleResult):
         rows = self.pairs[self.pairs["flagged"]].drop(columns="flagged")
         return rows.sort_values("size", key=np.abs, ascending=False, kind="stable")
 
+    def to_frame(self) -> pd.DataFrame:
+        """``pairs``, with the "first" item as the index and the "second" as a column."""
+        return self.pairs.reset_index("second")
+
     def _sections(self) -> list[Section]:
         heading = self._heading("Local dependence")
         if self.flagged:

@@ -11,6 +11,7 @@ from .._core.two_traits import ITEMS_TO_TELL_APART, split_test
 from .._input import arguments as arg
 from .._input.types import Grouping, Missing, TableLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._one_trait_fit import ALPHA, ENOUGH_POWER, MIN_SIZE, OneTraitFit, fit_one_trait
 
 MAX_CORRELATION = 0.8
@@ -64,6 +65,10 @@ class DimensionalityResult(SampleResult):
     def parts(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         part = self.items["part"]
         return tuple(part.index[part == 1]), tuple(part.index[part == 2])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item, with its "part" in the best split."""
+        return frames.labelled(self.items)
 
     def _sections(self) -> list[Section]:
         if self.flagged and len(self.items) < ITEMS_TO_TELL_APART:

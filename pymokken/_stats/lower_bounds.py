@@ -17,6 +17,7 @@ from .._input.groupings import group_codes
 from .._input.types import MaybeNone, Missing, TableLike, VectorLike
 from .._resampling import replicate
 from .._result import Result, Section
+from . import _frames as frames
 from ._covariances import Covariances, checked_covariances
 from ._labels import by_item
 
@@ -115,9 +116,16 @@ class ReliabilityBoundsResult(Result):
         """
         return classical.mu(self._cov, arg.whole(order, "order", 0))
 
-    def _sections(self) -> list[Section]:
+    def to_frame(self) -> pd.DataFrame:
+        """A row per bound with its "estimate"; alpha also has "se", "Lower" and "Upper"."""
+        return frames.of_coefficients(self._bounds(), {"alpha": (self.se_alpha, self.ci_alpha)})
+
+    def _bounds(self) -> dict[str, float]:
         names = self.keys()[: self.keys().index("lambda_4_exact")]
-        bounds = pd.Series({name: self[name] for name in names if self[name] is not None})
+        return {name: self[name] for name in names if self[name] is not None}
+
+    def _sections(self) -> list[Section]:
+        bounds = pd.Series(self._bounds())
         rows = "" if self.n_used is None else f": {self.n_used} rows used"
         sections: list[Section] = [
             ("", f"Lower bounds to the reliability{rows}"),

@@ -19,6 +19,7 @@ from .._input.scores import checked_scores
 from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Entry, Named, OnDemand, SampleResult, Section, sections_of
+from . import _frames as frames
 from ._checks import (
     VIOLATION_COLUMNS,
     TableOrTwo,
@@ -43,6 +44,10 @@ class ItemMonotonicity(Entry):
     SUMMARY_MATRIX: pd.DataFrame
     VIOLATION_MATRIX: pd.DataFrame
     settings: str
+
+    def to_frame(self) -> pd.DataFrame:
+        """``SUMMARY_MATRIX``: a row per rest-score group."""
+        return self.SUMMARY_MATRIX.set_index("Group")
 
 
 class MonotonicityResult(SampleResult):
@@ -206,6 +211,10 @@ class MonotonicityResult(SampleResult):
             color_ci=color_ci,
             plot_ci=plot_ci,
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        """`summary`, not rounded. Two levels stand below each other, with a column "level"."""
+        return frames.of_levels(self.summary(rounded=False))
 
     def _sections(self) -> list[Section]:
         title = f"Monotonicity (minvi {self.minvi:g}, minsize {self.minsize:.7g})"

@@ -8,6 +8,7 @@ from .._core import falls
 from .._input.scores import checked_scores
 from .._input.types import Grouping, TableLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._windows import smallest_window
 
 
@@ -33,6 +34,12 @@ class MonotonicityTest(SampleResult):
     conclusive: bool
     min_size: float
     serious_size: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """``items``, and any ``clusters`` below them, with a column "level"."""
+        if self.clusters is None:
+            return frames.labelled(self.items)
+        return frames.of_levels({"Level.1": self.items, "Level.2": self.clusters})
 
     def _sections(self) -> list[Section]:
         return [self._heading("Test of monotonicity"), *self._field_sections()]

@@ -21,6 +21,7 @@ from .._input.scores import Scores, checked_scores
 from .._input.table import Table, as_frame, as_table, labelled_frame
 from .._input.types import ClusterSE, MaybeNone, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import FEW_CLUSTERS, check_cluster_count, cluster_method, warn_if_smaller
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
@@ -89,6 +90,10 @@ class MultilevelResult(SampleResult):
     covHi: pd.DataFrame | MaybeNone = None
     covH: pd.DataFrame | MaybeNone = None
     _nice: bool = True
+
+    def to_frame(self) -> pd.DataFrame:
+        """``Hi``, with ``H`` as a last row."""
+        return frames.with_scale_row(self.Hi, dict(zip(self.Hi, self.H.iloc[0], strict=True)))
 
     def _sections(self) -> list[Section]:
         tables = [(k, self[k].round(3) if self._nice else self[k]) for k in ("Hij", "Hi", "H")]
@@ -283,6 +288,10 @@ class MultilevelZResult(SampleResult):
     Zij: pd.DataFrame
     Zi: pd.DataFrame
     Z: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """``Zi``, with ``Z`` as a last row."""
+        return frames.with_scale_row(self.Zi, dict(zip(self.Zi, self.Z.iloc[0], strict=True)))
 
     def _sections(self) -> list[Section]:
         return [self._heading("Tests of two-level scalability"), *self._field_sections()]

@@ -14,6 +14,7 @@ from .._input.types import MaybeNone
 from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
 from . import _checks as checks
+from . import _frames as frames
 from ._labels import step_names, table
 from ._panels import ItemPairs, ordering_panels
 
@@ -47,6 +48,10 @@ class OrderingSummary(Result):
     item_summary: checks.TableOrTwo
     backward_selection: checks.TableOrTwo
     HT: _OneOrThree | Any
+
+    def to_frame(self) -> pd.DataFrame:
+        """``item_summary``. Two tables stand below each other, with a column "level"."""
+        return frames.of_levels(self.item_summary)
 
 
 class OrderingResult(SampleResult):
@@ -213,6 +218,10 @@ class OrderingResult(SampleResult):
             color_ci=color_ci,
             plot_ci=plot_ci,
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The violations per item, not rounded; a column "level" tells two levels apart."""
+        return self.summary(rounded=False).to_frame()
 
     def _sections(self) -> list[Section]:
         return [self._heading("Invariant item ordering"), *self.summary()._sections()]

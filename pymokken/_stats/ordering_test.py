@@ -44,6 +44,10 @@ class OrderingTest(SampleResult):
     min_size: float
     serious_size: float
 
+    def to_frame(self) -> pd.DataFrame:
+        """``pairs``, with the "easier" item as the index and the "harder" as a column."""
+        return self.pairs.reset_index("harder")
+
     def _sections(self) -> list[Section]:
         return [self._heading("Test of item ordering"), *self._field_sections()]
 

@@ -11,6 +11,7 @@ from .._input.limits import require_memory
 from .._input.scores import checked_scores
 from .._input.types import Missing, TableLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._labels import by_item, by_pair
 
 
@@ -28,6 +29,12 @@ class PMatrices(SampleResult):
     P: pd.DataFrame
     P0: pd.DataFrame
     popularity: pd.Series
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per step: its "popularity", and its row of ``P``."""
+        table = frames.labelled(self.P, "step")
+        table.insert(0, "popularity", self.popularity.to_numpy())
+        return table
 
     def _sections(self) -> list[Section]:
         return [

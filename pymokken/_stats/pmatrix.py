@@ -19,6 +19,7 @@ from .._input.scores import checked_scores
 from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
 from .._result import Named, OnDemand, Result, SampleResult, Section
+from . import _frames as frames
 from ._checks import checked_minvi, item_summary, warn_of_absent_steps
 from ._labels import by_item, by_pair
 from ._panels import pmatrix_panels
@@ -86,6 +87,11 @@ class PMatrixTables(Result):
                 for key, plus in (("Ppp", True), ("Pmm", False))
             }
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per step, with its violations in both matrices together."""
+        totals = {key: self[key]["total"] for key in ("n_vi", "max_vi", "sum_vi", "n_z", "max_z")}
+        return frames.labelled(pd.DataFrame(totals), "step")
 
 
 class PMatrixResult(SampleResult):
@@ -164,6 +170,10 @@ class PMatrixResult(SampleResult):
             color_ci=color_ci,
             plot_ci=plot_ci,
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        """`summary`, not rounded."""
+        return frames.labelled(self.summary(rounded=False))
 
     def _sections(self) -> list[Section]:
         title = f"Non-intersection by the P matrices (minvi {self.minvi:g})"

@@ -16,6 +16,7 @@ from .._input import arguments as arg
 from .._input.scores import checked_scores
 from .._input.types import ClusterSE, Grouping, TableLike, VectorLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_precision, cluster_method
 from ._pairs import require_pair_memory
 
@@ -43,6 +44,10 @@ class PooledResult(SampleResult):
     ci: float
     table: pd.DataFrame
     n_imputations: int
+
+    def to_frame(self) -> pd.DataFrame:
+        """``table``, with the coefficients in the column "Hi", as for `coefH`."""
+        return frames.labelled(self.table.rename(columns={"H": "Hi"}))
 
     def _sections(self) -> list[Section]:
         title = f"Scalability pooled over {self.n_imputations} imputations"

@@ -32,6 +32,7 @@ from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_cluster_count
 from ._labels import by_item
 from ._pairs import require_pair_memory
@@ -80,6 +81,22 @@ class ReliabilityResult(SampleResult):
     ci_MS: pd.Series | MaybeNone = None
     ci_alpha: pd.Series | MaybeNone = None
     ci_lambda_2: pd.Series | MaybeNone = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per coefficient: its "estimate", and with ``ci`` its "se", "Lower" and "Upper".
+
+        If only ``irc`` was asked for, that is the table.
+        """
+        names = ("MS", "alpha", "lambda_2", "LCRC", "mokken_1", "mokken_2", "split_half")
+        errors = {
+            "MS": (self.se_MS, self.ci_MS),
+            "alpha": (self.se_alpha, self.ci_alpha),
+            "lambda_2": (self.se_lambda_2, self.ci_lambda_2),
+        }
+        table = frames.of_coefficients({name: self[name] for name in names}, errors)
+        if table.empty and self.irc is not None:
+            return frames.labelled(self.irc.to_frame())
+        return table
 
     def _sections(self) -> list[Section]:
         return [self._heading("Reliability"), *self._field_sections()]
@@ -200,7 +217,8 @@ def check_reliability(
     Sijtsma, K., & Molenaar, I. W. (1987). Reliability of test scores in nonparametric item response
     theory. Psychometrika, 52, 79-97. https://doi.org/10.1007/BF02293957
 
-    Van der Ark, L. A. (2025). Standard errors for reliability coefficients. Psychometrika.
+    Van der Ark, L. A. (2025). Standard errors for reliability coefficients. Psychometrika, 90,
+    1679-1704. https://doi.org/10.1017/psy.2025.10050
 
     Van der Ark, L. A., Van der Palm, D. W., & Sijtsma, K. (2011). A latent class approach to
     estimating test-score reliability. Applied Psychological Measurement, 35, 380-392.

@@ -16,6 +16,7 @@ from .._input.types import Missing, TableLike
 from .._plots.panels import Colors
 from .._result import OnDemand, SampleResult, Section
 from . import _checks as checks
+from . import _frames as frames
 from ._labels import by_item, step_names, table
 from ._panels import ItemPairs, restscore_panels
 
@@ -125,6 +126,10 @@ class RestscoreResult(SampleResult):
             color_ci=color_ci,
             plot_ci=plot_ci,
         )
+
+    def to_frame(self) -> pd.DataFrame:
+        """`summary`, not rounded."""
+        return frames.labelled(self.summary(rounded=False))
 
     def _sections(self) -> list[Section]:
         title = f"Non-intersection by rest score (minvi {self.minvi:g}, minsize {self.minsize:.7g})"

@@ -15,6 +15,7 @@ from .._input import arguments as arg
 from .._input.scores import Scores, checked_scores
 from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_cluster_count, cluster_method, group_sample
 from ._pairs import require_pair_memory, warn_of_gaps
 
@@ -52,6 +53,10 @@ class RobustnessResult(SampleResult):
     items: pd.DataFrame
     group_items: pd.DataFrame
     df_denominator: float | MaybeNone = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """``groups``: a row per group, with its H."""
+        return frames.labelled(self.groups, "group")
 
     def _sections(self) -> list[Section]:
         df = str(self.df)

@@ -18,6 +18,7 @@ from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, TableLike, VectorLike
 from .._result import Named, SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_precision, cluster_method, group_sample
 from ._labels import by_item, by_pair, pair_names
 from ._pairs import answered_together, require_pair_memory, warn_of_gaps
@@ -84,6 +85,26 @@ class ScalabilityResult(SampleResult):
             "Use se_Hij, or call coefH on fewer items",
         )
         return by_pair(self._precision.cov_Hij(), pd.Index(pair_names(list(self.Hi.index))))
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item and a last one, "(scale)", for H.
+
+        The columns are "Hi" and, where computed, "se", "Lower", "Upper" and "df". With groups, the
+        first column is the "group", and the groups' rows follow those of "(all)".
+        """
+        items, scale = pd.DataFrame({"Hi": self.Hi}), {"Hi": self.H}
+        if self.se_H is not None:
+            items["se"], scale["se"] = self.se_Hi, self.se_H
+        if self.ci_Hi is not None and self.ci_H is not None:
+            for end in ("Lower", "Upper"):
+                items[end], scale[end] = self.ci_Hi[end], self.ci_H[end]
+        if self.df_H is not None:
+            items["df"], scale["df"] = self.df_Hi, self.df_H
+        whole = frames.with_scale_row(items, scale)
+        if self.Groups is None:
+            return whole
+        groups = [(name, group.to_frame()) for name, group in self.Groups.items()]
+        return frames.stacked([("(all)", whole), *groups], "group")
 
     def _sections(self) -> list[Section]:
         items = pd.DataFrame({"Item H": self.Hi})

@@ -15,6 +15,7 @@ from .._input import arguments as arg
 from .._input.scores import Scores, checked_scores
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_precision, cluster_method
 from ._pairs import require_pair_memory, warn_of_gaps
 
@@ -81,6 +82,12 @@ class ScaleTestResult(SampleResult):
     critical_z: float
     items: pd.DataFrame
     failures: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """``items``, with a last row for the scale: H, Z, and whether every criterion is met."""
+        return frames.with_scale_row(
+            self.items, {"Hi": self.H, "Zi": self.Z, "passes": self.is_scale}
+        )
 
     def _sections(self) -> list[Section]:
         verdict = (

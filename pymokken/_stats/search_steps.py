@@ -38,6 +38,10 @@ class SearchStepsResult(SampleResult):
     steps: pd.DataFrame
     unscalable: pd.Series
 
+    def to_frame(self) -> pd.DataFrame:
+        """``steps``: a row per selected item, in order of entry."""
+        return self.steps.set_index("item")
+
     def _sections(self) -> list[Section]:
         steps = self.steps.round({"H": 3, "Hi": 3, "Z": 2, "critical_z": 2})
         reasons = "\n".join(f"{item}: {reason}" for item, reason in self.unscalable.items())

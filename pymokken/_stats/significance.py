@@ -12,6 +12,7 @@ from .._input import arguments as arg
 from .._input.scores import checked_scores
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, ZType
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._clusters import check_precision, cluster_method
 from ._labels import by_item, by_pair
 from ._pairs import require_pair_memory, warn_of_gaps
@@ -33,6 +34,10 @@ class ZResult(SampleResult):
     Zij: pd.DataFrame
     Zi: pd.Series
     Z: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item with its "Zi", and a last one for the scale."""
+        return frames.with_scale_row(self.Zi.to_frame("Zi"), {"Zi": self.Z})
 
     def _sections(self) -> list[Section]:
         tables: list[Section] = [("Zij", self.Zij.round(3)), ("", self.Zi.round(3))]

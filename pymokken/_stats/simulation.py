@@ -13,6 +13,7 @@ from .._input import arguments as arg
 from .._input.limits import require_memory
 from .._input.types import TableLike, VectorLike
 from .._result import Result, Section
+from . import _frames as frames
 from ._covariances import symmetric_psd
 
 _LARGEST_PARAMETER = 100
@@ -37,6 +38,10 @@ class SimulationResult(Result):
     theta: pd.DataFrame
     true_score: pd.Series
     reliability: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """``X``: a row per person, with the item scores."""
+        return frames.of_persons(self.X)
 
     def _sections(self) -> list[Section]:
         n, items = self.X.shape

@@ -27,6 +27,7 @@ from .._input.types import (
 )
 from .._resampling import replicate
 from .._result import SampleResult, Section
+from . import _frames as frames
 from ._labels import by_item, by_pair, by_scale
 from ._thin_pairs import warn_of_thin_pairs
 from .selection import (
@@ -82,6 +83,10 @@ class StabilityResult(SampleResult):
         order = by_scale(self.scales)
         together, scales = self.together.iloc[order, order], self.scales.iloc[order]
         return heat_map(together, scales, "Share in the same scale", 0, managed)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item: its "scale" in the sample, and how often it is "scalable"."""
+        return frames.labelled(pd.DataFrame({"scale": self.scales, "scalable": self.scalable}))
 
     def _sections(self) -> list[Section]:
         text = f"The same scales came back in {self.same_partition:.0%} of {self.n_boot} resamples."
