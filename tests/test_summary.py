@@ -88,3 +88,13 @@ def test_a_terminal_gets_the_opening_alone(file, capsys, monkeypatch, terminal, 
     printed = " ".join(capsys.readouterr().out.split())
     assert "Columns set aside: sex." in printed
     assert ("Rules of thumb" in printed, "add --full" in printed) == (whole, not whole)
+
+
+def test_json_opens_alike(result):
+    summary = result.to_dict()["summary"]
+    assert summary["verdicts"]["Worry"]["Item bias"] == "caution"
+    assert summary["verdicts"]["Open"]["Dimensionality"] == "not evaluated"
+    assert [entry["topic"] for entry in summary["attention"]][:2] == [
+        "Item bias",
+        "Local dependence",
+    ]

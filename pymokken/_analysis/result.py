@@ -291,8 +291,11 @@ class Analysis(SampleResult):
         return pd.concat(tables)[columns]
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain JSON types, starting with the "format" and its "version"."""
-        return {"format": FORMAT, "version": VERSION, "pymokken": __version__, **super().to_dict()}
+        """Plain JSON types, starting with the "format", its "version" and a "summary"."""
+        from .summary import as_plain
+
+        head = {"format": FORMAT, "version": VERSION, "pymokken": __version__}
+        return {**head, "summary": as_plain(self._current), **super().to_dict()}
 
     def to_json(self) -> str:
         """`to_dict` as JSON text."""

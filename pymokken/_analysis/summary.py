@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._render.document import (
     CAUTION,
@@ -18,7 +18,7 @@ from .._render.document import (
     Finding,
     Overview,
 )
-from .findings import rules
+from .findings import findings, rules
 from .findings.wording import beside, count, names, sentences
 
 if TYPE_CHECKING:
@@ -43,6 +43,22 @@ def summary(a: Analysis, found: Sequence[Finding]) -> Iterator[Block]:
         yield _overview(a, found)
     yield _in_brief(a)
     yield Attention([*_cautions(a, found), *_left_open(found)])
+
+
+def as_plain(a: Analysis) -> dict[str, Any]:
+    """The opening for other programs: each scale's verdicts, and what needs attention."""
+    found = findings(a)
+    verdicts = {
+        scale.name: {
+            e.topic: e.verdict for e in found if e.about == scale.name and e.topic in _CHECKS
+        }
+        for scale in a.scales
+    }
+    attention = [
+        {"topic": c.title, "verdict": c.verdict, "findings": list(c.lines), "advice": c.advice}
+        for c in (*_cautions(a, found), *_left_open(found))
+    ]
+    return {"verdicts": verdicts, "attention": attention}
 
 
 def _in_brief(a: Analysis) -> str:
