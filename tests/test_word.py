@@ -202,9 +202,14 @@ def faulty():
 
 
 @pytest.mark.parametrize(
-    ("data", "verdict"), [(scores(3000, 6), "good"), (faulty(), "caution"), (X[:25], "inconclusive"),
-                          (X[:110], "inconclusive")]
-)  # fmt: skip
+    ("data", "verdict"),
+    [
+        (scores(3000, 6), "good"),
+        (faulty(), "caution"),
+        (X[:25], "inconclusive"),
+        (X[:110], "inconclusive"),
+    ],
+)
 def test_the_results_word_the_verdicts(paper, data, verdict):
     analysis = mk.analyze(data, scales={"S": list(data)}, group_var=np.arange(len(data)) % 2)
     verdicts = analysis.findings.query("about == 'S'").set_index("topic")["verdict"]

@@ -43,6 +43,7 @@ _FONT = "Times New Roman"
 _TEXT_WIDTH, _FIGURE_HEIGHT = 6.25, 7.5  # in inches, on A4 with room for a caption
 _MOST_SCALES_ABREAST, _MOST_PICTURES_ABREAST = 4, 3
 _MOST_ROWS_KEPT_TOGETHER = 12
+_LEGIBLE_SHARE = 0.7  # of its size, to which a picture may shrink to stand beside another
 _SHADES = {GOOD: "E4F2E6", CAUTION: "FBE3D0", INCONCLUSIVE: "EDEDED"}
 # For each style: the size of the type, and the space before and after, all in points.
 _STYLES = {
@@ -251,7 +252,8 @@ def _figure(file: Any, block: NumberedFigure) -> None:
     """The pictures in rows. One may shrink to fit, but never grows, so it keeps its dpi."""
     _caption(file, f"Figure {block.number}", block.title)
     images = [Image.from_blob(picture.png(dpi=DPI)) for picture in block.pictures]
-    fitting = round(_TEXT_WIDTH * DPI / max(image.px_width for image in images))
+    widest = max(image.px_width for image in images) / DPI
+    fitting = int(_TEXT_WIDTH / (_LEGIBLE_SHARE * widest))
     abreast = max(1, min(fitting, len(images), _MOST_PICTURES_ABREAST))
     last_row = (len(images) - 1) // abreast
     for k, (image, picture) in enumerate(zip(images, block.pictures, strict=True)):
@@ -264,4 +266,6 @@ def _figure(file: Any, block: NumberedFigure) -> None:
             io.BytesIO(image.blob), Inches(width * shrink), Inches(height * shrink)
         )
         shape._inline.docPr.set("descr", printable(picture.description))
+        # Unless told, LibreOffice puts a margin round each picture, and the row no longer fits.
+        shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     _note(file, block.note)

@@ -116,7 +116,7 @@ class _StudyWriter(Writer):
             yield self.criteria()
         if a.optimality is not None and not a.optimality["proven"].all():
             yield say("The search reached its time limit, so larger scales may exist.")
-        if len(bounds := a.sweep.columns) > 1:
+        if len(bounds := [float(bound) for bound in a.sweep.columns]) > 1:
             how = "the selection"
             if a.search != "normal":
                 how = "the automated item selection procedure"

@@ -69,7 +69,7 @@ def _data(a: Analysis, found: dict[str, Finding]) -> Iterator[Text]:
             "Scores just outside the answer scale of {items} were kept as they were.",
             items=named_items(data.strays["item"]),
         )
-    if found["Outliers"].verdict != SKIPPED:
+    if data.outliers is not None and found["Outliers"].verdict != SKIPPED:
         yield say(
             "We found {outliers} among the {n} respondents with complete data.",
             outliers=counted(len(data.outliers), "outlier"),
@@ -253,12 +253,11 @@ def _groups(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
 def _bias(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
     found = scale.bias
     if finding.verdict == CAUTION:
-        for item in finding.items:
-            row = found.items.loc[item]
+        for item, row in found.items.loc[list(finding.items)].iterrows():
             yield say(
                 "Item {item} showed bias: At equal sum scores, group {higher} scored {effect} *SD* "
                 "higher than group {lower}, χ^2^({df}) = {chi2}, adjusted {p}, class {grade}.",
-                item=item,
+                item=str(item),
                 higher=str(row["higher_in"]),
                 lower=str(row["lower_in"]),
                 effect=number(row["effect"]),

@@ -50,7 +50,7 @@ def scale_table(a: Analysis, scale: ScaleAnalysis, found: Sequence[Finding]) -> 
         cells += [
             number(scores[item].mean()),
             coefficient(h.Hi[item], bound),
-            interval(h.ci_Hi.loc[item], bound),
+            interval((h.ci_Hi["Lower"][item], h.ci_Hi["Upper"][item]), bound),
             NO_VALUE if crit is None else number(crit[item], digits=0),
             ", ".join(_FLAGS[topic][0] for topic, items in flagged.items() if item in items),
         ]
