@@ -1,5 +1,7 @@
 """Item bias: sizes, flags, purification, item order and curves. R checks the test itself."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ from matplotlib import pyplot
 from scipy import stats
 
 import pymokken as mk
+from pymokken._core.matching import expected_differences, one_factor
+from pymokken._input.scores import checked_scores
 
 BFI = mk.data("bfi").dropna(subset=["N1", "N2", "N3", "N4", "N5"])
 N, GENDER = BFI.loc[:, "N1":"N5"].astype(int), BFI["gender"]
@@ -225,3 +229,19 @@ def test_a_missing_group_follows_the_rule():
 def test_refusals(change, message):
     with pytest.raises(mk.MokkenError, match=message):
         mk.item_bias(**{"X": N, "group_var": GENDER} | change)
+
+
+def test_what_rough_matching_causes_is_foreseen():
+    """Linear items, for which the one-factor model is exact but for rounding."""
+    rng, groups = np.random.default_rng(0), np.arange(200_000) % 2
+    trait = rng.normal(size=200_000) + groups
+    scores = trait[:, None] * [3, 1, 1, 1] + 2 * rng.normal(size=(200_000, 4))
+    X = (np.clip(scores.round(), -12, 15) + 12).astype(int)
+    design = np.column_stack([groups, X.sum(axis=1), np.ones(len(X))])
+    regressed = np.linalg.lstsq(design, X, rcond=None)[0][0] / X[groups == 0].std(axis=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mk.MokkenWarning)
+        model = one_factor(checked_scores(X).sample, groups)
+    foreseen = [expected_differences(model, np.ones(4, dtype=bool), j)[1, 0] for j in range(4)]
+    assert regressed[0] > 0.08
+    np.testing.assert_allclose(foreseen, regressed, atol=0.01)

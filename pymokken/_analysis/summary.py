@@ -77,7 +77,7 @@ def _in_brief(a: Analysis) -> str:
         f"{what}: {names(items, _MOST_NAMED)}." for what, items in lists.items() if len(items)
     ]
     if a.notes:
-        parts.append(f"The full report has {count(len(a.notes), 'note')} on the data.")
+        parts.append(f"See also the report's {count(len(a.notes), 'note')} on the data.")
     return sentences(*parts)
 
 
@@ -138,5 +138,5 @@ def _left_open(found: Sequence[Finding]) -> Iterator[Concern]:
         about[names(own)].append(name)
     if about:
         lines = [f"{names(where)}: {what}." for what, where in about.items()]
-        advice = "Do not report these as confirmed. The findings say why the data cannot tell."
+        advice = "Do not report these as confirmed: the people or the items are too few to tell."
         yield Concern(INCONCLUSIVE, "Left open", lines, {}, advice)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri, stdtrit
 
 from .mantel import Mantel, log_odds_ratio, mantel
+from .matching import expected_differences, one_factor
 from .r_arithmetic import ratio
 from .sample import Sample
 
@@ -47,11 +48,13 @@ def item_biases(
     """
     anchor, total = np.ones(sample.n_items, dtype=bool), sample.total.astype(np.intp)
     level, least = alpha / sample.n_items, sample.n_items // 2 + 1
+    model = one_factor(sample, groups)
     while True:
         found = []
         for j in range(sample.n_items):
             strata = total if anchor[j] else total + sample.x[j]
-            found.append(_judged(mantel(sample, j, groups, strata), level))
+            expected = expected_differences(model, anchor | (np.arange(len(anchor)) == j), j)
+            found.append(_judged(mantel(sample, j, groups, strata), expected, level))
         sizes = np.where(anchor & [f.flagged for f in found], [f.effect for f in found], 0)
         room = int(anchor.sum()) - least
         if not purify or room == 0 or not sizes.any():
@@ -73,14 +76,16 @@ def _large_enough(test: Mantel) -> np.ndarray:
     return np.outer(enough, enough) & (test.se > 0)
 
 
-def _judged(test: Mantel, level: float) -> ItemBias:
+def _judged(test: Mantel, expected: np.ndarray, level: float) -> ItemBias:
+    """A difference is clear if it lies beyond 0, and beyond what rough matching would cause."""
     used = np.flatnonzero(test.counts.sum(axis=(0, 1)))
     negligible = "A" if len(used) == 2 else "AA"
     if test.df == 0 or np.isnan(test.difference).all():
         return ItemBias(test, np.nan, None, None, np.nan, np.nan, negligible)
     p = float(chdtrc(test.df, test.chi2))
     testable = _large_enough(test)
-    clear = testable & (np.abs(test.difference) > _critical_z(level, len(test.se)) * test.se)
+    beyond = np.minimum(test.difference, test.difference - expected)
+    clear = testable & (beyond > _critical_z(level, len(test.se)) * test.se)
     # A small group's chance difference must not lend its size to the significance of others.
     among = next(pairs for pairs in (clear, testable, ~np.isnan(test.difference)) if pairs.any())
     higher, lower = divmod(int(np.where(among, test.difference, -np.inf).argmax()), len(among))

@@ -17,6 +17,7 @@ from .._input.scores import Scores, checked_scores
 from .._input.types import Grouping, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._clusters import check_cluster_count
+from ._frames import labelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -87,7 +88,7 @@ class ItemBiasResult(SampleResult):
 
     def to_frame(self) -> pd.DataFrame:
         """The table ``items``."""
-        return self.items.copy()
+        return labelled(self.items)
 
     def plot(self, items: arg.Items | None = None, ci: bool = True) -> Figure:
         """Plot each item's mean score against the matching sum score. The groups should coincide.
@@ -209,7 +210,8 @@ def item_bias(
 
     Bias is relative to the other items: what all items share is not seen. Nor is a bias that
     changes sign along the trait, though the plot shows it. In a short scale whose groups lie far
-    apart, an item that discriminates much better or worse than the others can seem biased.
+    apart, an item that discriminates much better or worse than the others gets too small a
+    p-value. So a flag must be significantly beyond what a one-factor model expects from that.
 
     As in the program MSP (Molenaar & Sijtsma, 2000), the order of the item means is compared too.
     Two items change their order if each leads in some group by over .03 per step of the answer
