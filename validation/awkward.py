@@ -146,6 +146,28 @@ def arguments(rng, function, X, cluster):
     return {name: value for name, (chance, value) in options.items() if rng.random() < chance}
 
 
+def as_people_write(rng, function, given, n):
+    """The arguments, some of them in the forms that scripts have: N / 7, seq(), ids with gaps."""
+    start, step = pick(rng, 0, 0.05, 0.3), pick(rng, 0.05, 0.1)
+    forms = {
+        "minsize": lambda _: n / pick(rng, 3, 5, 7, 10),
+        "MINSIZE": lambda _: n / pick(rng, 7, 10),
+        "ci": lambda _: pick(rng, True, 0.99),
+        "method": lambda name: pick(rng, name.lower(), name[0] if name == "IT" else "MS", "miio"),
+        "level_two_var": lambda ids: 100 + 7 * (ids.max() - ids),
+        "group_var": lambda groups: np.array(["treated", "control", "Waiting list"])[groups],
+        "StartSet": lambda items: [float(item) for item in items],
+    }
+    if function == "aisp":
+        forms["lowerbound"] = lambda bounds: pick(
+            rng, bounds[::-1], bounds[0], (start + step * np.arange(4)).tolist()
+        )
+    return {
+        name: forms[name](value) if name in forms and rng.random() < 0.3 else value
+        for name, value in given.items()
+    }
+
+
 def draw(seed):
     """The call and the data of one comparison."""
     rng, function = np.random.default_rng([7, seed]), TURNS[seed % len(TURNS)]
@@ -163,9 +185,10 @@ def draw(seed):
     cluster = clusters(rng, n)
     trait = 0.6 * rng.normal(size=cluster.max() + 1)[cluster] + 0.8 * rng.normal(size=n)
     values = scores(rng, n, items, categories, trait)
-    call = Call(function, arguments(rng, function, values, cluster))
+    given, styles = arguments(rng, function, values, cluster), np.random.default_rng([8, seed])
+    call = Call(function, as_people_write(styles, function, given, n))
     X = pd.DataFrame(values, columns=[f"i{j + 1}" for j in range(items)])
-    if function in ("recode", "twoway"):
+    if function in ("recode", "twoway") and styles.random() < 0.85:
         X = X.mask(
             (rng.random(X.shape) < 0.1) & (np.arange(items) != np.arange(n)[:, None] % items)
         )
