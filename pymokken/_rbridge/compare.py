@@ -21,6 +21,7 @@ from .tolerances import tolerance
 EQUAL = "equal"
 KNOWN = "known difference"
 DIFFERENT = "DIFFERENT"
+NOT_VERIFIED = "not verified"
 R_FAILED = "R gave no answer"
 
 # With every statistic switched off, these return an empty list in R.
