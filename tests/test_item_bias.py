@@ -39,7 +39,7 @@ def test_n5_is_higher_in_women_and_makes_n4_seem_biased():
     assert found.groups.to_dict() == {"1": (GENDER == 1).sum(), "2": (GENDER == 2).sum()}
     assert (found.conclusive, found.allows_for) == (True, ())
     np.testing.assert_allclose(found.items.p_adjusted, np.minimum(5 * found.items.p_value, 1))
-    pd.testing.assert_frame_equal(found.to_frame(), found.items)
+    pd.testing.assert_frame_equal(found.to_frame(), found.items.rename_axis("item"))
 
 
 def test_the_effect_is_the_weighted_difference_within_sum_scores():
@@ -233,9 +233,10 @@ def test_refusals(change, message):
 
 def test_what_rough_matching_causes_is_foreseen():
     """Linear items, for which the one-factor model is exact but for rounding."""
-    rng, groups = np.random.default_rng(0), np.arange(200_000) % 2
-    trait = rng.normal(size=200_000) + groups
-    scores = trait[:, None] * [3, 1, 1, 1] + 2 * rng.normal(size=(200_000, 4))
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], 20_000)
+    # Both groups get the same draws, so that they differ by the trait alone and not by chance.
+    draws = np.tile(rng.normal(size=(20_000, 5)), (2, 1))
+    scores = (draws[:, :1] + groups[:, None]) * [3, 1, 1, 1] + 2 * draws[:, 1:]
     X = (np.clip(scores.round(), -12, 15) + 12).astype(int)
     design = np.column_stack([groups, X.sum(axis=1), np.ones(len(X))])
     regressed = np.linalg.lstsq(design, X, rcond=None)[0][0] / X[groups == 0].std(axis=0)

@@ -45,3 +45,8 @@ def test_upper_bounds_from_correlations_that_are_not_positive():
         np.testing.assert_array_equal(bounds.isna(), ~np.eye(3, dtype=bool))
     sound = mk.check_bounds(X, upper=True, corrected=True).UpperBounds["U1rij"]
     assert sound.notna().all(axis=None)
+
+
+def test_the_argument_order_of_mokken_2_is_recognised():
+    with pytest.raises(mk.MokkenError, match="search='ga', lowerbound="):
+        mk.aisp(mk.data("lsat7"), "ga", 0.3)

@@ -26,7 +26,7 @@ def flag(value: Any, name: str) -> bool:
     """A switch. Text is refused, because ``"FALSE"`` would count as true."""
     if is_flag(value) or (isinstance(value, numbers.Integral) and value in (0, 1)):
         return bool(value)
-    raise MokkenError(f"{name} is {value!r}. Pass True or False.")
+    raise MokkenError(f"{name} is {value!r:.60}. Pass True or False.")
 
 
 def optional_flag(value: Any, name: str) -> bool | None:

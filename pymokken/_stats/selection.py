@@ -160,6 +160,11 @@ def aisp(
             "search='extended' does not exist (it always fails in R). To extend a scale, pass its "
             "items as StartSet."
         )
+    if isinstance(lowerbound, str) and lowerbound in ("normal", "ga"):
+        raise MokkenError(
+            f"lowerbound is {lowerbound!r}. Before version 3, R's aisp took the search first. "
+            f"Name the arguments: search={lowerbound!r}, lowerbound=0.3."
+        )
     arg.choice(search, "search", ("normal", "ga", "exact"))
     seconds = arg.number(time_limit, "time_limit", 0, strict=True)
     bounds = lower_bounds(lowerbound)

@@ -128,7 +128,8 @@ class ChecksWriter(Writer):
         )
         yield say(
             "An item was flagged if its test was significant at the {level} level after Bonferroni "
-            "correction and its effect was at least moderate ({source}).",
+            "correction and its effect was at least moderate ({source}) and not explained by the "
+            "imprecision of the matching score.",
             level=setting(scales[0].bias.alpha),
             source=self.cite(*classes),
         )
