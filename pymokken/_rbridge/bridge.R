@@ -111,6 +111,11 @@ adapters <- list(
     if (Windex) result else list(InScale = result)
   },
   check.norms = function(X, nice.output) mokken::check.norms(rowSums(X), nice.output = FALSE),
+  # R returns complete data once, where pymokken returns as many tables as were asked for.
+  twoway = function(X, nCompletedDataSets = 1, ...) {
+    result <- mokken::twoway(X, nCompletedDataSets, ...)
+    if (anyNA(X) || nCompletedDataSets == 1) result else rep(list(result), nCompletedDataSets)
+  },
   # For a single score R has a remark in place of the items' table.
   ICC = function(...) Filter(Negate(is.character), mokken::ICC(...)),
   MLcoefH = function(..., nice.output) mokken::MLcoefH(..., nice.output = FALSE)
