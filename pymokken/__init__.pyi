@@ -13,6 +13,9 @@ from ._files.scores import read_scores as read_scores
 from ._rbridge.crosscheck import CrosscheckResult as CrosscheckResult
 from ._rbridge.crosscheck import assert_matches_r as assert_matches_r
 from ._rbridge.crosscheck import crosscheck as crosscheck
+from ._rbridge.scripts.crosscheck import crosscheck_script as crosscheck_script
+from ._rbridge.scripts.port_check import assert_port_matches_r as assert_port_matches_r
+from ._rbridge.scripts.result import ScriptCrosscheckResult as ScriptCrosscheckResult
 from ._stats.association import AssociationResult as AssociationResult
 from ._stats.association import check_ca as check_ca
 from ._stats.bias import ItemBiasResult as ItemBiasResult

@@ -5,15 +5,18 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from .._errors import collected
+from .._errors import MokkenError, collected
 from .._files.columns import named_columns
 from .._files.plan import is_plan, refuse_beside_plan
 from .._rbridge.calls import with_lower_bound
-from .._rbridge.crosscheck import crosscheck
+from .._rbridge.crosscheck import CrosscheckResult, crosscheck
+from .._rbridge.scripts.chunks import is_script
+from .._rbridge.scripts.crosscheck import crosscheck_script
 from .._render.document import printable
 from .._stats.preparation import recode
 from .inputs import scores
@@ -22,28 +25,52 @@ _NOT_WITH_A_PLAN = (
     "items", "exclude", "missing_codes", "order", "sheet", "header", "encoding", "sep", "reverse",
     "values", "cluster",
 )  # fmt: skip
+_ONLY_FOR_A_SCRIPT = ("port", "workdir")
+_NOT_WITH_A_SCRIPT = (*_NOT_WITH_A_PLAN, "lowerbound", "functions", "save", "against")
 
 
 def run(options: Namespace) -> int:
+    limit = {} if options.timeout is None else {"timeout": options.timeout}
+    result = _of_script(options, limit) if is_script(options.file) else _of_data(options, limit)
+    document = {"format": "pymokken-crosscheck", "version": 1, **result.to_dict()}
+    print(json.dumps(document, indent=1) if options.format == "json" else printable(repr(result)))
+    return 0 if result.ok else 1
+
+
+def _refuse(options: Namespace, names: Sequence[str], reason: str) -> None:
+    for name in names:
+        if getattr(options, name) is not None:
+            raise MokkenError(f"--{name.replace('_', '-')} {reason}. Leave it out.")
+
+
+def _of_script(options: Namespace, limit: dict[str, Any]) -> CrosscheckResult:
+    _refuse(
+        options, _NOT_WITH_A_SCRIPT, "does not go with a script, which has its own data and calls"
+    )
+    result = crosscheck_script(options.file, port=options.port, workdir=options.workdir, **limit)
+    if options.port is not None:
+        note = (
+            f"Wrote analysis.py and test_analysis.py in {options.port}. The folder holds "
+            "respondents' scores: take care with whom you share it."
+        )
+        print(printable(note), file=sys.stderr)
+    return result
+
+
+def _of_data(options: Namespace, limit: dict[str, Any]) -> CrosscheckResult:
+    _refuse(options, _ONLY_FOR_A_SCRIPT, "is for an R script (.R, .Rmd or .qmd)")
     calls = options.functions
     if options.lowerbound is not None:
         calls = with_lower_bound(options.lowerbound, calls)
     with collected() as notes:
         X, arguments = _data(options)
         result = crosscheck(
-            X,
-            calls,
-            save=options.save,
-            against=options.against,
-            timeout=options.timeout,
-            **arguments,
+            X, calls, save=options.save, against=options.against, **limit, **arguments
         )
     of_file = X.attrs.get("notes", ()) if isinstance(X, pd.DataFrame) else ()
     for note in (*of_file, *notes):
         print(printable(note), file=sys.stderr)
-    document = {"format": "pymokken-crosscheck", "version": 1, **result.to_dict()}
-    print(json.dumps(document, indent=1) if options.format == "json" else printable(repr(result)))
-    return 0 if result.ok else 1
+    return result
 
 
 def _data(options: Namespace) -> tuple[Any, dict[str, Any]]:

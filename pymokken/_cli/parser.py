@@ -52,13 +52,15 @@ def _add_inspect(commands: Any) -> None:
     _add_layout(command.add_argument)
 
 
-def _add_input(command: argparse.ArgumentParser) -> None:
+def _add_input(
+    command: argparse.ArgumentParser, files: str = f"{_FORMATS}; or a plan (.toml)"
+) -> None:
     source = command.add_mutually_exclusive_group(required=True)
     source.add_argument(
         "file",
         nargs="?",
         metavar="FILE",
-        help=f"{_FORMATS}; or a plan (.toml)",
+        help=files,
     )
     source.add_argument(
         "--example", choices=("bfi", "lsat6", "lsat7"), help="use bundled data instead"
@@ -194,10 +196,12 @@ def _add_crosscheck(commands: Any) -> None:
         "crosscheck",
         help="compare with R on your data",
         description="Run the complete rows through R's mokken and pymokken. Exits with 1 if they "
-        "disagree.",
+        "disagree. If FILE is an R script (.R, .Rmd or .qmd), each of its mokken calls is "
+        "compared. THE SCRIPT IS RUN, with all that it does, such as writing files or installing "
+        "packages: pass only one that you would run yourself.",
         allow_abbrev=False,
     )
-    _add_input(command)
+    _add_input(command, f"{_FORMATS}; a plan (.toml); or an R script (.R, .Rmd or .qmd)")
     command.add_argument(
         "--functions",
         type=_listed,
@@ -205,11 +209,25 @@ def _add_crosscheck(commands: Any) -> None:
         help="what to compare, such as coefH,aisp (default all)",
     )
     command.add_argument(
-        "--timeout", type=float, default=120, metavar="SECONDS", help="for one R call (default 120)"
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="for one R call (default 120), or for a script and each of its calls (default 600)",
     )
     stored = command.add_mutually_exclusive_group()
     stored.add_argument("--save", metavar="FILE", help="store R's answers")
     stored.add_argument("--against", metavar="FILE", help="use stored answers, without R")
+    add = command.add_argument_group("an R script").add_argument
+    add(
+        "--port",
+        metavar="DIR",
+        help="write the calls as Python, with a test and the respondents' scores, in a new folder",
+    )
+    add(
+        "--workdir",
+        metavar="DIR",
+        help="where to run it (default its folder, or its project's root if its files are there)",
+    )
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:

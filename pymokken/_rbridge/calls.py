@@ -64,7 +64,7 @@ def _call(entry: Any, clusters: VectorLike | None) -> Call:
     if isinstance(name, str):
         name = name.replace(".", "_")
     name = arg.choice(name, "A call", tuple(FUNCTIONS))
-    shared = _arguments_in_r(name)
+    shared = arguments_in_r(name)
     if unknown := [key for key in given if key not in shared]:
         raise MokkenError(
             f"R's {name} has no argument {listing(unknown)}. It takes {listing(shared, 20)}."
@@ -79,7 +79,7 @@ def _call(entry: Any, clusters: VectorLike | None) -> Call:
     return Call(name, arguments)
 
 
-def _arguments_in_r(function: str) -> list[str]:
+def arguments_in_r(function: str) -> list[str]:
     """The arguments after the data. Those that pymokken adds to R's are keyword-only."""
     _data, *parameters = inspect.signature(FUNCTIONS[function]).parameters.values()
     return [p.name for p in parameters if p.kind != p.KEYWORD_ONLY]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TypedDict
 
@@ -30,11 +30,12 @@ from .compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, Comparison, Finding, com
 from .session import RSession
 
 _TAKE_MISSING_SCORES = {"twoway", "recode"}
-_MOST_SECONDS = 1e6
+MOST_SECONDS = 1e6
 # Left out here, though not in the project's own validation: R's copy of the data, which must not
 # end up in a saved file, and check.pmatrix's table per step, whose totals are compared.
-_LEFT_OUT = r"^(/Level\.[12])?/X$|^/results/(vi|z)/"
+LEFT_OUT = r"^(/Level\.[12])?/X$|^/results/(vi|z)/"
 
+COLUMNS = ["call", "quantity", "status", "largest_difference", "note"]
 _ENTRY = ("items", "SUMMARY.MATRIX", "VIOLATION.MATRIX", "settings")  # R leaves these unnamed
 _MILDEST_FIRST = (EQUAL, R_FAILED, KNOWN, DIFFERENT)
 _LINE_WIDTH = 96
@@ -91,16 +92,19 @@ class CrosscheckResult(SampleResult):
             source = f"saved answers of {source}"
         sections, table = [self._heading(f"Cross-check against {source}")], self.table
         for call, rows in table.groupby("call", sort=False):
-            sections.append((str(call), "\n".join(_lines(rows))))
+            sections.append((str(call), "\n".join(printed_rows(rows))))
+        return [*sections, self._verdict()]
+
+    def _verdict(self) -> Section:
         counts = ", ".join(
-            f"{count} {status}" for status, count in table["status"].value_counts().items()
+            f"{count} {status}" for status, count in self.table["status"].value_counts().items()
         )
         verdict = "pymokken agrees with R" if self.ok else "NO AGREEMENT WAS SHOWN"
-        return [*sections, ("", f"{verdict}: {counts}.")]
+        return "", f"{verdict}: {counts}."
 
 
-def _lines(rows: pd.DataFrame) -> Iterator[str]:
-    for _call, quantity, status, difference, note in rows.itertuples(index=False):
+def printed_rows(rows: pd.DataFrame) -> Iterator[str]:
+    for _call, quantity, status, difference, note in rows[COLUMNS].itertuples(index=False):
         shown = "" if np.isnan(difference) else f"{difference:.1e}"
         yield f"  {quantity:<36} {shown:>8}  {status}"
         yield from textwrap.wrap(
@@ -211,20 +215,13 @@ def crosscheck(
         answers = recording.answers
         if save is not None:
             store.save(recording, Path(save))
-    found = pd.DataFrame(
-        [
-            row
-            for name, recorded in answers.items()
-            for row in _rows(compare(named[name], data, recorded.answer))
-        ],
-        columns=["call", "quantity", "status", "largest_difference", "note"],
+    found = table_of(
+        compare(named[name], data, recorded.answer) for name, recorded in answers.items()
     )
-    compared = found["largest_difference"].notna().any()
-    differs = (found["status"] == DIFFERENT).any()
     return CrosscheckResult(
         n_used=len(data),
         n_dropped=len(table.index) - len(data),
-        ok=bool(compared and not differs),
+        ok=agrees(found),
         table=found,
         R_version=recording.versions["R"],
         mokken_version=recording.versions["mokken"],
@@ -295,10 +292,10 @@ def assert_matches_r(
 def _ask_r(
     named: dict[str, Call], data: pd.DataFrame, timeout: float, progress: bool | None
 ) -> store.Recording:
-    with RSession(arg.number(timeout, "timeout", 0, _MOST_SECONDS, strict=True)) as r:
+    with RSession(arg.number(timeout, "timeout", 0, MOST_SECONDS, strict=True)) as r:
         versions = r.versions()
         answers = {
-            name: store.Recorded(call.fingerprint(data), r.answer(call, data, _LEFT_OUT))
+            name: store.Recorded(call.fingerprint(data), r.answer(call, data, LEFT_OUT))
             for name, call in with_progress(named.items(), "Asking R", progress)
         }
     return store.Recording(versions, answers)
@@ -320,6 +317,18 @@ def _saved_answers(
             "Pass the same data and calls as when it was saved, or save it again."
         )
     return found
+
+
+def table_of(comparisons: Iterable[Comparison]) -> pd.DataFrame:
+    rows = [row for comparison in comparisons for row in _rows(comparison)]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def agrees(found: pd.DataFrame) -> bool:
+    """Whether a table of `table_of` shows agreement."""
+    compared = found["largest_difference"].notna().any()
+    differs = (found["status"] == DIFFERENT).any()
+    return bool(compared and not differs)
 
 
 def _rows(comparison: Comparison) -> Iterator[tuple[str, str, str, float, str]]:

@@ -1,0 +1,1 @@
+"""An R script: its mokken calls are recorded, compared and ported."""
