@@ -13,6 +13,9 @@ import pandas as pd
 from .r_code import r_literal, r_name
 
 _MOST_VALUES_SHOWN = 12
+# How the errors start that are not R's own. Saved answers hold these words.
+TIMED_OUT = "R gave no answer within"
+CRASHED = "R stopped unexpectedly"
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,11 @@ class Answer:
 
     leaves: Mapping[str, Leaf] = field(default_factory=dict)
     error: str | None = None
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether R ran out of time or crashed, which says nothing about the call."""
+        return str(self.error).startswith((TIMED_OUT, CRASHED))
 
     def number(self, path: str = "") -> float:
         return float(self.leaves[path].values.item())

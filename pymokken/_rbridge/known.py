@@ -1,107 +1,124 @@
 """Where R's number is an accident, so that pymokken differs from it on purpose.
 
-Each rule names the parts of a result that it can excuse, and the check of its cause.
-docs/differences.md has a row for each.
+Each rule names the parts of a result that it can excuse, the check of its cause, and the proof
+that our number is right. docs/differences.md has a row for each.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import NamedTuple
 
-import numpy as np
+from .parts import Part
+from .proofs import imputation, multilevel, reliability, removal, scalability, selection
+from .proofs.evidence import Evidence
 
-from . import causes
-from .causes import Evidence
+
+class Excuses(Enum):
+    NUMBERS = auto()  # in a part that has R's shape and labels
+    FORM = auto()  # also another shape, other labels or a missing part; the proof checks those
+    REFUSAL = auto()
 
 
 class Rule(NamedTuple):
+    name: str
     functions: str
     path: str  # a regular expression for the whole path
-    applies: Callable[[Evidence], bool]
+    cause: Callable[[Evidence], bool]
+    proof: Callable[[Evidence, Part], bool]  # either may raise NoProofError
     reason: str
-    # If given, it must hold for every pair of numbers that differ: ours, then R's.
-    cells: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
-    refusal: bool = False  # whether the rule is for calls that pymokken refuses
+    excuses: Excuses = Excuses.NUMBERS
 
 
 _BY_ZERO = "where the formula divides by 0, R's result is rounding error"
+_OF_A_GROUP = r"Groups/[^/]*/(se\.)?H(ij?)?"
+_OF_A_ROUND = r"InScale/#\d+|Index/#\d+(/W[123])?|Flagged/#\d+(/F[123])?"
 # fmt: off
 RULES = (
-    Rule("coefH coefZ", r"ci\..*|Z.*", causes.some_h_is_one,
-         _BY_ZERO, causes.undefined_or_one),
-    Rule("MLcoefH MLcoefZ", ".+", causes.two_level_h_at_an_end,
-         _BY_ZERO, causes.undefined_or_one),
-    Rule("MLcoefH", "cov.*", causes.two_level_h_at_an_end,
-         _BY_ZERO, causes.undefined_or_turned),
-    Rule("MLcoefH MLcoefZ ICC", "", causes.constant_without_singletons,
-         "R goes on with an item that only clusters of one vary on", refusal=True),
+    Rule("z_by_zero", "coefZ", "Z(ij?)?",
+         scalability.some_h_is_one, scalability.z_divides_by_zero, _BY_ZERO),
+    Rule("interval_at_one", "coefH", r"ci\.H(ij?)?/(Lower|Upper)",
+         scalability.some_h_is_one, scalability.interval_is_one, _BY_ZERO),
+    Rule("two_level_by_zero", "MLcoefH MLcoefZ", "[HZ](ij?)?",
+         multilevel.some_divisor_is_zero, multilevel.table_divides_by_zero, _BY_ZERO),
+    Rule("two_level_covariances", "MLcoefH", "covH(ij?)?",
+         multilevel.some_divisor_is_zero, multilevel.covariances_divide_by_zero, _BY_ZERO),
+    Rule("constant_without_singletons", "MLcoefH MLcoefZ ICC", "",
+         multilevel.refused_a_constant_item, multilevel.constant_without_singletons,
+         "R goes on with an item that only clusters of one vary on", Excuses.REFUSAL),
 
-    Rule("coefH", "Groups/.*", causes.constant_in_a_group,
-         "R gives 0 for 0/0 if an item is constant in a group", causes.undefined),
-    Rule("coefH", "Groups/.*", causes.group_without_lowest_score,
+    Rule("constant_in_a_group", "coefH", _OF_A_GROUP,
+         scalability.constant_in_a_group, scalability.group_is_undefined,
+         "R gives 0 for 0/0 if an item is constant in a group"),
+    Rule("group_without_lowest_score", "coefH", _OF_A_GROUP,
+         scalability.group_without_lowest_score, scalability.group_is_right,
          "R shifts a group's scores, but not their weights"),
-    Rule("coefH", "Groups/.*", causes.alone_in_a_group,
-         "within a group, R drops the wrong clusters for having one member"),
-    Rule("coefH", "Groups/.*", causes.unsorted_clusters,
+    Rule("alone_in_a_group", "coefH", _OF_A_GROUP,
+         scalability.alone_in_a_group, scalability.group_is_right,
+         "within a group, R drops the wrong clusters for having one member", Excuses.FORM),
+    Rule("unsorted_clusters", "coefH", _OF_A_GROUP,
+         scalability.unsorted_clusters, scalability.group_is_right,
          "R sorts the rows by cluster, but not the groups"),
-    Rule("coefH", r"Groups/.*/se\..*", causes.groups_in_clusters,
+    Rule("cluster_sizes_in_a_group", "coefH", r"Groups/[^/]*/se\.H(ij?)?",
+         scalability.groups_in_clusters, scalability.group_is_right,
          "within a group, R looks up the wrong cluster sizes"),
 
-    Rule("aisp", "", lambda e: e.argument("search") == "ga",
+    Rule("genetic_search", "aisp", "",
+         selection.genetic, selection.as_good_as_r,
          "the genetic searches draw different random numbers"),
-    Rule("aisp", "", causes.zero_covariance,
+    Rule("zero_covariance", "aisp", "",
+         selection.zero_covariance, selection.zero_explains_r,
          "rounding can make a covariance of 0 negative in R"),
 
-    Rule("check_ca", ".+", causes.counts_zero_as_negative,
-         "rounding makes some covariances of 0 negative in R"),
-    Rule("check_ca", ".+", causes.index_at_the_threshold,
-         "rounding makes R flag an index that equals the threshold"),
-    Rule("check_ca", "(InScale|Index|Flagged)/#(?!1(/|$)).*", causes.tied_in_association,
-         "R breaks a tie between flagged items at random"),
+    Rule("zero_counted_as_negative", "check_ca", _OF_A_ROUND,
+         removal.counts_negative_covariances, removal.r_counts_more,
+         "rounding makes some covariances of 0 negative in R", Excuses.FORM),
+    Rule("tie_in_association", "check_ca", rf"(?!\w+/#1\b)({_OF_A_ROUND})",
+         removal.tied_in_association, removal.as_computed_plainly,
+         "R breaks a tie between flagged items at random", Excuses.FORM),
+    Rule("index_at_the_threshold", "check_ca", _OF_A_ROUND,
+         removal.index_at_the_threshold, removal.as_computed_plainly,
+         "rounding makes R flag an index that equals the threshold", Excuses.FORM),
 
-    Rule("check_iio", "", causes.order_ignored,
-         "R ignores clustered items in two-level data", refusal=True),
-    Rule("check_iio", "(Items|Clusters)/(results/.*|violations)|summary/.*/(Items|Clusters)",
-         causes.inexact_cluster_means,
-         "rounding makes R split equal rest scores of clustered items"),
-    Rule("check_iio", "(.*/)?HT", causes.ht_in_whole_batches,
+    Rule("item_clusters_ignored", "check_iio", "",
+         removal.clustered_items_in_two_levels, removal.r_ignored_the_clusters,
+         "R ignores clustered items in two-level data", Excuses.REFUSAL),
+    Rule("inexact_cluster_means", "check_iio",
+         r"(Items|Clusters)/(results/#\d+/#[23]|violations)|summary/.*/(Items|Clusters)",
+         removal.inexact_cluster_means, removal.as_computed_plainly,
+         "rounding makes R split equal rest scores of clustered items", Excuses.FORM),
+    Rule("ht_in_whole_batches", "check_iio", "(.*/)?HT",
+         removal.ht_in_whole_batches, removal.as_computed_plainly,
          "R's HT is wrong if a multiple of 1,000 people vary"),
-    Rule("check_iio", "(.*/)?(violations|items.removed|backward.selection|HT)(/.*)?",
-         causes.tied_in_ordering,
-         "R breaks a tie in item removal at random"),
+    Rule("tie_in_ordering", "check_iio",
+         r"(.*/)?(violations|items\.removed|backward\.selection(/Level\.[12])?|HT)",
+         removal.tied_in_ordering, removal.as_computed_plainly,
+         "R breaks a tie in item removal at random", Excuses.FORM),
 
-    Rule("check_reliability", "LCRC|loglik", causes.better_optimum,
+    Rule("better_latent_classes", "check_reliability", "LCRC|loglik",
+         reliability.better_optimum, reliability.model_gives_our_number,
          "R stopped at a worse latent class fit"),
-    Rule("twoway", ".*", lambda e: e.argument("seed", False) is False,
+    Rule("unseeded_imputation", "twoway", r"(#\d+)?",
+         imputation.unseeded, imputation.drawn_from_the_model,
          "without a seed, imputation is random"),
 )
 # fmt: on
 
 
-def known_difference(
-    evidence: Evidence, path: str, cells: tuple[np.ndarray, np.ndarray] | None
-) -> str | None:
-    """The reason why this part may differ from R's on these data, if there is one."""
-    refused = isinstance(evidence.result, Exception)
-    for number, rule in enumerate(RULES):
-        if (
-            evidence.call.function not in rule.functions.split()
-            or not re.fullmatch(rule.path, path, re.DOTALL)
-            or rule.refusal != refused
-            or not _every_cell_fits(rule, cells)
-        ):
-            continue
-        # A check of the cause can be slow, and gives the same for every part of one result.
-        if number not in evidence.verdicts:
-            evidence.verdicts[number] = rule.applies(evidence)
-        if evidence.verdicts[number]:
-            return rule.reason
-    return None
-
-
-def _every_cell_fits(rule: Rule, cells: tuple[np.ndarray, np.ndarray] | None) -> bool:
-    if rule.cells is None:
-        return True
-    return cells is not None and bool(rule.cells(*cells).all())
+def rules_for(evidence: Evidence, part: Part) -> list[Rule]:
+    """The rules that are about this function, this part and this kind of difference."""
+    if isinstance(evidence.result, Exception):
+        kinds = [Excuses.REFUSAL]
+    elif part.apart is None:
+        kinds = [Excuses.FORM]
+    else:
+        kinds = [Excuses.FORM, Excuses.NUMBERS]
+    return [
+        rule
+        for rule in RULES
+        if evidence.call.function in rule.functions.split()
+        and re.fullmatch(rule.path, part.path, re.DOTALL)
+        and rule.excuses in kinds
+    ]

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError
-from .answers import Answer, Call, Leaf
+from .answers import CRASHED, TIMED_OUT, Answer, Call, Leaf
 from .r_code import r_literal, r_name
 
 _START_SECONDS = 120
@@ -80,10 +80,10 @@ class RSession:
             reply = self._replies.get(timeout=seconds)
         except queue.Empty:
             self.close()
-            return f"R gave no answer within {seconds:g} seconds."
+            return f"{TIMED_OUT} {seconds:g} seconds."
         if reply is _ENDED:
             self.close()
-            return "R stopped unexpectedly. Check that R starts, and that rpy2 fits its version."
+            return f"{CRASHED}. Check that R starts, and that rpy2 fits its version."
         return reply
 
     def evaluate(self, code: str, **variables: np.ndarray | pd.DataFrame) -> Answer:

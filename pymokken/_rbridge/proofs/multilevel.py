@@ -1,0 +1,96 @@
+"""`MLcoefH`, `MLcoefZ` and `ICC`: divisions by 0, and items that only lone raters vary on."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..parts import Part
+from ..plain import scalability as plain
+from ..tolerances import DEFAULT
+from .evidence import Evidence, confirms, positions
+from .scalability import level, require_room, step_order
+
+
+def _rated(e: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
+    """The items, and each row's subject."""
+    (column,) = positions(e.argument("subject") or 1, e.X)
+    return e.X.drop(columns=e.X.columns[column]), pd.factorize(e.X.iloc[:, column])[0]
+
+
+def _estimates(e: Evidence, suffix: str) -> dict[str, plain.Estimates]:
+    items, subjects = _rated(e)
+    rows = plain.in_company(subjects)
+    scores, subjects = items.to_numpy(dtype=int)[rows], subjects[rows]
+    require_room(scores)
+    x, raters = scores - scores.min(), np.bincount(subjects)[subjects]
+    if e.call.function == "MLcoefZ" or e.argument("weigh_props"):
+        mass, between = np.ones(len(x)), raters - 1.0
+    else:
+        mass = between = 1 / raters
+    mass, between = mass / mass.sum(), between / between.sum()
+    people = plain.People(x, plain.error_weights(x, mass, step_order(e)), mass, subjects)
+    return people.two_level(plain.pair_sets(x.shape[1])[suffix], between)
+
+
+def some_divisor_is_zero(e: Evidence) -> bool:
+    """Whether some coefficient is 0 or undefined, or has no error."""
+    return any(
+        not ((np.abs(found.values) > 0) & (found.errors() > 0)).all()
+        for suffix in ("ij", "i", "")
+        for found in e.once(_estimates, suffix).values()
+    )
+
+
+def _columns(e: Evidence, suffix: str) -> dict[str, np.ndarray]:
+    """Every column that the call's table can have, by R's name."""
+    columns = {}
+    for kind, found in e.once(_estimates, suffix).items():
+        name = kind + suffix
+        if e.call.function == "MLcoefZ":
+            columns[name] = found.z(e.argument("lowerbound"), e.argument("type_z"))
+            continue
+        columns[name], columns[f"se.{name}"] = found.values, found.errors()
+        ends = found.interval(level(e), "WB" if kind == "HBW" else e.argument("type_ci"))
+        columns[f"ci.{name}.l"], columns[f"ci.{name}.u"] = ends
+    return columns
+
+
+def table_divides_by_zero(e: Evidence, part: Part) -> bool:
+    assert part.ours is not None
+    ours, theirs = part.cells()
+    at_an_end = ~np.isfinite(ours) | ((ours == 1) & ~np.isfinite(theirs))
+    columns = _columns(e, part.path[1:])
+    return bool(at_an_end.all()) and confirms(
+        np.column_stack([columns[name] for name in part.ours.columns]), part
+    )
+
+
+def covariances_divide_by_zero(e: Evidence, part: Part) -> bool:
+    """R's covariances take the sign of each coefficient, which for 0 is that of its rounding."""
+    assert part.ours is not None
+    kinds = list(e.once(_estimates, part.path.removeprefix("covH")).values())
+    values = np.concatenate([found.values for found in kinds])
+    slopes = np.vstack([found.slopes for found in kinds])
+    signs = np.where(values < 0, -1, 1)
+    right = replace(kinds[0], slopes=slopes).covariances() * np.outer(signs, signs)
+    ours, theirs = part.cells()
+    turned = np.isclose(ours, -theirs, rtol=DEFAULT, atol=DEFAULT)
+    # The covariances of an infinite ratio are infinite or NaN, by the order of adding up.
+    undefined = ~np.isfinite(right) & ~np.isfinite(part.ours.values)
+    return bool((turned | ~np.isfinite(ours)).all()) and confirms(
+        np.where(undefined, part.ours.values, right), part
+    )
+
+
+def refused_a_constant_item(e: Evidence) -> bool:
+    return "same score" in str(e.result)
+
+
+def constant_without_singletons(e: Evidence, _: Part) -> bool:
+    """Whether the item that we name varies, but not among those who share a cluster."""
+    items, subjects = _rated(e)
+    constant = (items[plain.in_company(subjects)].nunique() == 1) & (items.nunique() > 1)
+    return any(repr(str(label)) in str(e.result) for label in items.columns[constant])

@@ -1,0 +1,42 @@
+"""`check_reliability`: a latent class model that fits better than R's."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._core.latent_class import fit_latent_classes
+from ..._input.arguments import generator
+from ..._input.scores import checked_scores
+from ..parts import Part
+from ..plain import latent_classes as plain
+from .evidence import Evidence, confirms
+
+_BETTER_LOGLIK = 1e-4  # a gain that the fits' stopping rules cannot explain
+
+
+def better_optimum(e: Evidence) -> bool:
+    return bool(e.result.loglik > e.answer.number("loglik") + _BETTER_LOGLIK)
+
+
+def _recomputed(e: Evidence) -> dict[str, float]:
+    """The log-likelihood and LCRC of our model, or nothing if it is no model of that size.
+
+    The fit repeats, so it is made again to get the parameters. Those are not trusted: whatever
+    found them, a model that has this likelihood is better than R's.
+    """
+    n_classes = int(e.argument("nclass") or e.X.shape[1] - 1)
+    sample, starts = checked_scores(e.X).sample, e.argument("n_starts")
+    fit = fit_latent_classes(sample, n_classes, starts, generator(e.argument("rng")))
+    model = fit.sizes, fit.probabilities
+    if len(fit.sizes) != n_classes or not plain.is_a_model(*model):
+        return {}
+    scores = e.X.to_numpy(dtype=int)
+    x = scores - scores.min()
+    return {"loglik": plain.loglik(x, *model), "LCRC": plain.LCRC(x, *model)}
+
+
+def model_gives_our_number(e: Evidence, part: Part) -> bool:
+    right = e.once(_recomputed)
+    if not right.get("loglik", -np.inf) > e.answer.number("loglik"):
+        return False
+    return confirms(right[part.path], part)
