@@ -26,7 +26,7 @@ from .._result import SampleResult, Section
 from . import store
 from .answers import Call
 from .calls import DEFAULT_CALLS, Calls, on_rows, requested_calls, with_lower_bound
-from .compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, Comparison, Finding, compare
+from .compare import DIFFERENT, EQUAL, KNOWN, NOT_VERIFIED, R_FAILED, Comparison, Finding, compare
 from .session import RSession
 
 _TAKE_MISSING_SCORES = {"twoway", "recode"}
@@ -37,7 +37,7 @@ LEFT_OUT = r"^(/Level\.[12])?/X$|^/results/(vi|z)/"
 
 COLUMNS = ["call", "quantity", "status", "largest_difference", "note"]
 _ENTRY = ("items", "SUMMARY.MATRIX", "VIOLATION.MATRIX", "settings")  # R leaves these unnamed
-_MILDEST_FIRST = (EQUAL, R_FAILED, KNOWN, DIFFERENT)
+_MILDEST_FIRST = (EQUAL, R_FAILED, KNOWN, NOT_VERIFIED, DIFFERENT)
 _LINE_WIDTH = 96
 _NOTE_INDENT = " " * 6
 
@@ -51,8 +51,8 @@ class CrosscheckResult(SampleResult):
         Whether something was compared, and nothing differs but for known differences.
     table : DataFrame
         A row per "call" and "quantity", with its "status" ("equal", "known difference",
-        "DIFFERENT" or "R gave no answer"), its "largest_difference" (relative to R's number where
-        that exceeds 1), and a "note".
+        "not verified", "DIFFERENT" or "R gave no answer"), its "largest_difference" (relative to
+        R's number where that exceeds 1), and a "note".
     R_version, mokken_version : str
         What gave R's answers.
     replayed : bool
@@ -162,14 +162,16 @@ def crosscheck(
     -----
     Each part of R's result is looked up in pymokken's, and must have its shape and labels. The
     difference between a number ``a`` here and ``b`` in R is ``|a - b| / max(|b|, 1)``. A quantity
-    gets one of four statuses:
+    gets one of five statuses:
 
     - "equal": no difference exceeds 1e-10, or both programs refuse the call. The limit is 5e-4 for
       the intervals of `coefH`, which R rounds, and 1e-4 for LCRC and 5e-8 for its log-likelihood,
       which are fitted iteratively.
-    - "known difference": pymokken departs from R on purpose, or either draws random numbers, and
-      the cause was found in this call and these data.
-    - "R gave no answer": R stopped or ran out of time, and pymokken answered.
+    - "known difference": pymokken departs from R on purpose, or either draws random numbers. The
+      cause was found in these data, and a separate computation shows that our number is right.
+    - "not verified": such a cause was found, but our number could be shown neither right nor
+      wrong. This is no agreement.
+    - "R gave no answer": R ran out of time or crashed, or it stopped and pymokken answered.
     - "DIFFERENT": anything else, including a call that only pymokken refuses.
 
     R's copy of the scores is not compared or saved, nor are the tables per step of `check_pmatrix`,
@@ -263,7 +265,7 @@ def assert_matches_r(
     Raises
     ------
     AssertionError
-        If a quantity is "DIFFERENT", or nothing could be compared.
+        If a quantity is "DIFFERENT" or "not verified", or nothing could be compared.
 
     See Also
     --------
@@ -327,7 +329,7 @@ def table_of(comparisons: Iterable[Comparison]) -> pd.DataFrame:
 def agrees(found: pd.DataFrame) -> bool:
     """Whether a table of `table_of` shows agreement."""
     compared = found["largest_difference"].notna().any()
-    differs = (found["status"] == DIFFERENT).any()
+    differs = found["status"].isin([NOT_VERIFIED, DIFFERENT]).any()
     return bool(compared and not differs)
 
 
