@@ -155,7 +155,10 @@ class Named(Mapping[str, T]):
         self._entries = dict(entries)
 
     def __getitem__(self, key: Any) -> T:
-        return _guarded(self._entries[level_name(key)])
+        name = level_name(key)
+        if name in ("TRUE", "FALSE") and name not in self._entries:  # R's spelling of a group
+            name = name.title()
+        return _guarded(self._entries[name])
 
     def __getattr__(self, name: str) -> T:
         if not name.startswith("_"):

@@ -50,3 +50,33 @@ def test_upper_bounds_from_correlations_that_are_not_positive():
 def test_the_argument_order_of_mokken_2_is_recognised():
     with pytest.raises(mk.MokkenError, match="search='ga', lowerbound="):
         mk.aisp(mk.data("lsat7"), "ga", 0.3)
+
+
+def test_r_s_greys():
+    figure = mk.check_monotonicity(X).plot(1, color_ci="grey80")
+    assert tuple(figure.axes[0].collections[0].get_facecolor()[0, :3]) == (0.8, 0.8, 0.8)
+    pyplot.close(figure)
+
+
+def test_computed_settings_of_the_genetic_search_lose_their_fractions():
+    computed = mk.aisp(X, search="ga", popsize=4.9, maxgens=10 ** (5 / 3))
+    pd.testing.assert_frame_equal(computed, mk.aisp(X, search="ga", popsize=4, maxgens=46))
+
+
+def test_logical_items_go_by_their_labels_and_are_not_recycled():
+    backwards = pd.Series([True, False, False, False, False], index=X.columns[::-1])
+    changed = (mk.recode(X, backwards) != X).any()
+    assert changed.tolist() == [False, False, False, False, True]
+    with pytest.raises(mk.MokkenError, match="2 True or False, and there are 5 items"):
+        mk.recode(X, [True, False])
+
+
+def test_a_seed_that_r_ignores():
+    with pytest.raises(mk.MokkenError, match="seed is True, which R ignores"):
+        mk.twoway(X, seed=True)
+
+
+def test_complete_data_come_back_as_often_as_asked():
+    with pytest.warns(mk.MokkenWarning, match="nothing was imputed"):
+        tables = mk.twoway(X, 3)
+    assert [table.to_numpy().tolist() for table in tables] == [X.to_numpy().tolist()] * 3

@@ -342,3 +342,11 @@ def test_an_upper_bound_from_a_correlation_of_0(r):
     assert ours == pytest.approx(theirs)
     assert theirs < -1e9
     assert np.isnan(mk.check_bounds(X, upper=True, corrected=True).UpperBounds["U1rij"].iloc[0, 1])
+
+
+def test_twoway_on_complete_data(r):
+    X = mixed_ranges()
+    assert in_r(r, "identical(twoway(X, nCompletedDataSets = 2), X)", X) == 1
+    with pytest.warns(mk.MokkenWarning, match="nothing was imputed"):
+        first, second = mk.twoway(X, nCompletedDataSets=2)
+    np.testing.assert_array_equal([first, second], [X, X])

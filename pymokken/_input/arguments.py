@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from .._errors import MokkenError, listing, warn
 
@@ -24,7 +25,7 @@ def is_flag(value: Any) -> bool:
 
 def flag(value: Any, name: str) -> bool:
     """A switch. Text is refused, because ``"FALSE"`` would count as true."""
-    if is_flag(value) or (isinstance(value, numbers.Integral) and value in (0, 1)):
+    if is_flag(value) or (isinstance(value, numbers.Real) and value in (0, 1)):
         return bool(value)
     raise MokkenError(f"{name} is {value!r:.60}. Pass True or False.")
 
@@ -70,6 +71,11 @@ def whole(value: Any, name: str, low: int = 1) -> int:
     if _is_whole(value) and value >= low:
         return int(value)
     raise MokkenError(f"{name} is {value!r}. Pass a whole number of at least {low}.")
+
+
+def truncated(value: Any, name: str) -> int:
+    """A count that people compute, such as ``10 ** (J / 3)``. As in R, its fraction is cut off."""
+    return int(number(value, name, 1))
 
 
 def _is_whole(value: Any) -> bool:
@@ -126,6 +132,21 @@ def positions(items: Any, labels: Sequence[str], name: str) -> list[int]:
                 f"The labels are {listing(labels, 10)}."
             )
     return found
+
+
+def selected(items: Any, labels: Sequence[str], name: str) -> list[int]:
+    """As `positions`, or from a True or False for each label."""
+    given = as_list(items)
+    if not given or not all(map(is_flag, given)):
+        return positions(given, labels, name)
+    if len(given) != len(labels):
+        raise MokkenError(
+            f"{name} has {len(given)} True or False, and there are {len(labels)} items. Give one "
+            "for each item, or name the items."
+        )
+    if isinstance(items, pd.Series) and set(items.index) == set(labels):
+        given = items[list(labels)].tolist()
+    return [j for j, chosen in enumerate(given) if chosen]
 
 
 def generator(rng: Any, *, repeatable: bool = True) -> np.random.Generator:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -100,8 +101,14 @@ def _panels_across(count: int, together: int) -> int:
     return 8
 
 
+def _from_r(color: Any) -> Any:
+    """R's "grey0" to "grey100" as Matplotlib writes them. Any other colour stays as it is."""
+    grey = re.fullmatch(r"gr[ae]y(\d+)", str(color))
+    return str(int(grey[1]) / 100) if grey else color
+
+
 def _colors(color: Colors, name: str) -> list[Any]:
-    colors = [color] if is_color_like(color) else arg.as_list(color)
+    colors = [color] if is_color_like(color) else list(map(_from_r, arg.as_list(color)))
     if not colors or not all(map(is_color_like, colors)):
         raise MokkenError(
             f"{name} is {color!r}. Pass a Matplotlib colour, such as 'black', or two."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Literal
 
 import numpy as np
@@ -64,7 +65,7 @@ def check_ca(
     MINSIZE: float = 4,
     NWEIGHTOPTION: Literal["noweight", "sqrt"] = "noweight",
     COVWEIGHTOPTION: Literal["pnorm", "noweight"] = "pnorm",
-    MINGROUP: int = 4,
+    MINGROUP: float = 4,
     *,
     missing: Missing = "error",
 ) -> AssociationResult:
@@ -89,7 +90,7 @@ def check_ca(
         Whether each covariance counts once, or by the root of its group's size.
     COVWEIGHTOPTION : {"pnorm", "noweight"}
         Whether a covariance adds the probability that it is negative, or 1 if it is.
-    MINGROUP : int
+    MINGROUP : float
         The smallest group in which a covariance is computed; at least 4 for "pnorm".
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
@@ -133,7 +134,7 @@ def check_ca(
     )
     fewest = _FEWEST_FOR_FISHER_Z if by_probability else _FEWEST_FOR_COVARIANCE
     weighting = Weighting(
-        arg.whole(MINGROUP, "MINGROUP", fewest),
+        math.ceil(arg.number(MINGROUP, "MINGROUP", fewest)),
         by_probability,
         arg.choice(NWEIGHTOPTION, "NWEIGHTOPTION", ("noweight", "sqrt")) == "sqrt",
     )

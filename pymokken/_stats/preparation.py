@@ -48,7 +48,7 @@ def recode(
     X : table
         The scores. Missing ones stay missing.
     items : items, optional
-        Labels, or positions from 1, of the items to reverse.
+        The items to reverse: labels, positions from 1, or a True or False for each column.
     values : sequence of numbers or mapping, optional
         The possible scores, such as ``range(1, 6)``, or those of each item by label, such as
         ``{"q1": (1, 5), "q2": (0, 1)}``. By default they run from the lowest to the highest value
@@ -75,7 +75,7 @@ def recode(
     corrected = arg.optional_flag(corrected, "corrected")
     frame = labelled_frame(X)
     labels, result = list(frame.columns), (X if isinstance(X, pd.DataFrame) else frame).copy()
-    chosen = sorted(set(arg.positions([] if items is None else items, labels, "items")))
+    chosen = sorted(set(arg.selected([] if items is None else items, labels, "items")))
     if not chosen:
         return result
     table = as_table(frame.iloc[:, chosen])
@@ -304,8 +304,9 @@ def _stream(seed: Any, rng: Any) -> RStream | np.random.Generator:
         raise MokkenError(
             "Both seed and rng were given. Pass seed for R's numbers, or rng, not both."
         )
-    in_range = arg.number(seed, "seed", -_LARGEST_SEED, _LARGEST_SEED)
-    return RStream(arg.whole(in_range, "seed", -_LARGEST_SEED - 1))
+    if arg.is_flag(seed):
+        raise MokkenError("seed is True, which R ignores. Pass a number, such as seed=1.")
+    return RStream(int(arg.number(seed, "seed", -_LARGEST_SEED, _LARGEST_SEED)))
 
 
 def _imputable_range(table: Table, minX: Any, maxX: Any) -> tuple[int, int]:

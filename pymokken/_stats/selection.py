@@ -41,7 +41,7 @@ def aisp(
     alpha: float = 0.05,
     StartSet: arg.Items | bool | None = False,
     popsize: int = 20,
-    maxgens: int | None = None,
+    maxgens: float | None = None,
     pxover: float = 0.5,
     pmutation: float = 0.1,
     verbose: bool = False,
@@ -170,8 +170,8 @@ def aisp(
     bounds = lower_bounds(lowerbound)
     verbose, corrected = arg.flag(verbose, "verbose"), arg.optional_flag(corrected, "corrected")
     evolution = Evolution(
-        arg.whole(popsize, "popsize"),
-        None if maxgens is None else arg.whole(maxgens, "maxgens"),
+        arg.truncated(popsize, "popsize"),
+        None if maxgens is None else arg.truncated(maxgens, "maxgens"),
         arg.number(pxover, "pxover", 0, 1),
         arg.number(pmutation, "pmutation", 0, 1),
     )
