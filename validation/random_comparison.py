@@ -1,75 +1,145 @@
 """Awkward data through every ported function, live: ``tox -e random``.
 
-It rewrites the table in docs/validation.md. ``tox -e random -- --shrink SEED`` prints the smallest
-input that still shows a disagreement, to be kept in fixtures/data with a case of its own.
+It rewrites the table in docs/validation.md. ``--answers DIR`` keeps R's answers for the next run.
+``--shrink SEED`` prints the smallest input that still shows a disagreement, to be kept in
+fixtures/data with a case of its own.
 """
 
 import argparse
 import sys
 from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
 
 import joblib
 import numpy as np
 import pandas as pd
 
-from pymokken._rbridge.answers import Call
-from pymokken._rbridge.compare import DIFFERENT, EQUAL, KNOWN, R_FAILED, compare
+from pymokken._rbridge import store
+from pymokken._rbridge.answers import TIMED_OUT, Call
+from pymokken._rbridge.compare import DIFFERENT, EQUAL, KNOWN, NOT_VERIFIED, R_FAILED, compare
 from pymokken._rbridge.session import RSession
 from pymokken._rbridge.tolerances import DEFAULT, tolerance
 
 from .awkward import BUDGETS, draw
 from .pages import rewrite_section
+from .plain_answers import plain_answer
 
-SECONDS = 10
+SEEDS = range(1_000_000, 1_020_000)
+BATCH = 250
+SECONDS = 120
 # How R may fail on valid input. Each has a row in docs/differences.md.
 R_STOPS = {
-    "no answer within": " ".join(BUDGETS),
+    TIMED_OUT: " ".join(BUDGETS),
     "no lowerbound provided": "aisp",
     "dim(X) must have a positive length": "check_iio check_ca",
     "subscript out of bounds": "check_errors",
     "essentially constant": "check_iio",
     "not enough 'x' observations": "check_iio",
-    "missing value where TRUE/FALSE needed": "check_iio aisp",
+    "missing value where TRUE/FALSE needed": "check_iio",
 }
+PLAINLY, BOTH_REFUSE, UNEXPLAINED = "checked plainly", "both refuse", "UNEXPLAINED"
 
 
-def outcome(seed, call, comparison):
-    """The seed, the function, the verdict, the largest difference and a note."""
+class Outcome(NamedTuple):
+    seed: int
+    function: str
+    status: str
+    largest: float  # the largest difference from R
+    note: str
+
+
+def outcome(seed, call, X, answer):
+    """Our result, judged by R's answer or else by a plain computation."""
+    comparison = compare(call, X, answer)
     exact = [f for f in comparison.having(EQUAL) if tolerance(call.function, f.path) == DEFAULT]
     largest = np.fmax.reduce([np.nan, *(finding.difference for finding in exact)])
-    status = next((s for s in (DIFFERENT, R_FAILED, KNOWN) if comparison.having(s)), EQUAL)
-    note = comparison.having(status)[0].note
-    if status == R_FAILED and not any(
-        text in note and call.function in where.split() for text, where in R_STOPS.items()
-    ):
-        status = DIFFERENT
-    elif status == EQUAL and note:
-        status = "both refuse"
-    return seed, call.function, status, largest, note
+    worst_first = (DIFFERENT, NOT_VERIFIED, R_FAILED, KNOWN, EQUAL)
+    finding = next(f for status in worst_first for f in comparison.having(status))
+    status, note = finding.status, finding.note
+    if status in (DIFFERENT, NOT_VERIFIED):
+        status, note = UNEXPLAINED, f"{status}: {finding.path}: {note}"
+    elif status == R_FAILED:
+        status, note = without_r(call, X, note)
+    elif answer.error is not None:
+        status = BOTH_REFUSE
+    return Outcome(seed, call.function, status, largest, note)
 
 
-def outcomes(seeds):
+def without_r(call, X, error):
+    """The status and the note of a call that only we answer. No known difference applies."""
+    if not any(text in error and call.function in where.split() for text, where in R_STOPS.items()):
+        return UNEXPLAINED, f"R stops in a way that is not listed: {error}"
+    expected = plain_answer(call, X)
+    if expected is None:
+        return UNEXPLAINED, f"nothing checks our answer: {error}"
+    for finding in compare(call, X, expected).findings:
+        if finding.status != EQUAL:
+            return UNEXPLAINED, f"not the plain answer: {finding.path}: {finding.note}"
+    return PLAINLY, error
+
+
+def judged(seed, kept, r):
+    """The outcome of a draw, and the answer that it rests on.
+
+    A kept answer may be out of date, so it serves only if it leaves nothing to explain.
+    """
+    call, X = draw(seed)
+    fingerprint = call.fingerprint(X)
+    if kept and kept.fingerprint == fingerprint and not kept.answer.interrupted:
+        found = outcome(seed, call, X, kept.answer)
+        if found.status != UNEXPLAINED:
+            return found, kept
+    answer = r.answer(call, X)
+    return outcome(seed, call, X, answer), store.Recorded(fingerprint, answer)
+
+
+def outcomes(seeds, folder=None):
+    """Judge a batch of seeds. R's answers to it are kept in a file in ``folder``."""
+    path = folder / f"{seeds[0]}.json.gz" if folder else None
     with RSession(SECONDS) as r:
-        drawn = ((seed, *draw(seed)) for seed in seeds)
-        return [outcome(seed, call, compare(call, X, r.answer(call, X))) for seed, call, X in drawn]
+        versions, kept = r.versions(), {}
+        if path and path.exists() and (recording := store.load(path)).versions == versions:
+            kept = recording.answers
+        found, fresh = [], {}
+        for seed in seeds:
+            result, recorded = judged(seed, kept.get(str(seed)), r)
+            found.append(result)
+            if path and recorded is not kept.get(str(seed)):
+                fresh[str(seed)] = recorded
+    if fresh:
+        folder.mkdir(parents=True, exist_ok=True)
+        store.save(store.Recording(versions, {**kept, **fresh}), path)
+    return found
 
 
 def table(found):
     lines = [
-        "| Function | Compared | Largest difference | Known | Unexplained | No answer |",
-        "|---|--:|--:|--:|--:|--:|",
+        "| Function | Compared with R | Largest difference | Known | Checked plainly | Both refuse "
+        "| Unexplained |",
+        "|---|--:|--:|--:|--:|--:|--:|",
     ]
     parts = [(f"`{name}`", found[found.function == name]) for name in BUDGETS]
     for name, rows in [*parts, ("All", found)]:
         counts = Counter(rows.status)
-        compared, unanswered = (
-            counts[EQUAL] + counts[KNOWN] + counts[DIFFERENT],
-            counts[R_FAILED] + counts["both refuse"],
-        )
-        cells = f"{compared:,} | {rows.largest.max():.0e} | {counts[KNOWN]} | {counts[DIFFERENT]}"
-        cells += f" | {unanswered}"
-        lines.append(f"| {name} | {cells.replace('0e+00', '0')} |")
+        cells = [
+            name,
+            f"{counts[EQUAL] + counts[KNOWN]:,}",
+            f"{rows.largest.max():.0e}".replace("0e+00", "0"),
+            *(f"{counts[status]:,}" for status in (KNOWN, PLAINLY, BOTH_REFUSE, UNEXPLAINED)),
+        ]
+        lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
+
+
+def print_kinds(found):
+    """Every kind of outcome but equality, and each unexplained draw."""
+    explained = found[~found.status.isin([EQUAL, UNEXPLAINED])]
+    kind = explained.note.str.replace(r"\d+", "#", regex=True).str[:70]
+    for (status, function, note), rows in explained.groupby(["status", "function", kind]):
+        print(f"{status}: {function}: {note}: {len(rows)}, such as seeds {rows.seed.tolist()[:5]}")
+    for row in found[found.status == UNEXPLAINED].itertuples():
+        print(f"{UNEXPLAINED}: seed {row.seed}, {row.function}: {row.note}")
 
 
 def shrink(call, X, r):
@@ -99,8 +169,9 @@ def shrink(call, X, r):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=6000)
+    parser.add_argument("--first", type=int, default=SEEDS.start, help="the first seed")
+    parser.add_argument("--count", type=int, default=len(SEEDS))
+    parser.add_argument("--answers", type=Path, metavar="DIR", help="keep and reuse R's answers")
     parser.add_argument("--shrink", type=int, metavar="SEED")
     options = parser.parse_args()
     if options.shrink is not None:
@@ -111,23 +182,17 @@ def main():
         print(X.assign(**per_row)[[*per_row, *X]].to_csv(index=False), end="")
         return 0
     seeds = range(options.first, options.first + options.count)
-    batches = [seeds[start : start + 250] for start in range(0, len(seeds), 250)]
-    done = joblib.Parallel(-1, verbose=10)(map(joblib.delayed(outcomes), batches))
-    found = pd.DataFrame(
-        [row for rows in done for row in rows],
-        columns=["seed", "function", "status", "largest", "note"],
+    batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
+    done = joblib.Parallel(-1, verbose=10)(
+        joblib.delayed(outcomes)(batch, options.answers) for batch in batches
     )
-    if seeds == range(6000):
+    found = pd.DataFrame([row for rows in done for row in rows])
+    if seeds == SEEDS:
         rewrite_section("validation.md", "random", table(found))
     else:
         print(table(found))
-    for (status, function, note), rows in found[found.status != EQUAL].groupby(
-        ["status", "function", found.note.str[:70]]
-    ):
-        print(f"{status}: {function}: {note}: {len(rows)}, such as seeds {rows.seed.tolist()[:5]}")
-    for row in (unexplained := found[found.status == DIFFERENT]).itertuples():
-        print(f"UNEXPLAINED: seed {row.seed}, {row.function}: {row.note}")
-    return int(len(unexplained) > 0)
+    print_kinds(found)
+    return int((found.status == UNEXPLAINED).any())
 
 
 if __name__ == "__main__":
