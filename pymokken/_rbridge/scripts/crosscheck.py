@@ -8,6 +8,7 @@ from pathlib import Path
 from ..._errors import MokkenError
 from ..._input import arguments as arg
 from ..._resampling import with_progress
+from ..answers import Answer
 from ..crosscheck import LEFT_OUT, MOST_SECONDS
 from ..session import RSession
 from ..store import Recorded, Recording
@@ -17,6 +18,10 @@ from .records import Run
 from .result import ScriptCrosscheckResult, named_steps, script_result
 from .session import run_script
 from .workdir import working_directory
+
+_FAILED_IN_THE_SCRIPT = (
+    "In the script this call raised an error, though R takes the same values as plain numbers."
+)
 
 
 def crosscheck_script(
@@ -91,6 +96,8 @@ def crosscheck_script(
         for name, step in with_progress(named_steps(run.steps).items(), "Asking R", progress):
             if step.data is not None:
                 answer = r.answer(step.call, step.data, LEFT_OUT)
+                if step.failed and answer.error is None:
+                    answer = Answer(error=_FAILED_IN_THE_SCRIPT)
                 answers[name] = Recorded(step.call.fingerprint(step.data), answer)
         recording = Recording(r.versions(), answers)
     result = script_result(run, recording, str(folder))

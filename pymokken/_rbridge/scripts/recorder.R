@@ -1,7 +1,8 @@
 # Runs the pieces of a user's script, and writes down each call of a mokken function.
 #
 # PYMOKKEN_SCRIPT is the script's path. PYMOKKEN_FOLDER holds its code (pieces/*.R, each with a file
-# of options), and receives calls/*.json and, if the script stops, error.txt.
+# of options), and receives calls/*.json, calls/*.failed for a call that raised an error, and
+# error.txt if the script stops.
 # All of this lives apart from the global environment, so the script cannot mask or remove it.
 local(envir = new.env(parent = baseenv()), {
   script <- Sys.getenv("PYMOKKEN_SCRIPT")
@@ -145,6 +146,13 @@ local(envir = new.env(parent = baseenv()), {
     draft <- file.path(folder, "calls", stem)
     writeBin(charToRaw(text), draft)
     file.rename(draft, paste0(draft, ".json"))
+    at.exit <- as.call(list(mark.failure, draft, quote(base::returnValue(base::emptyenv()))))
+    do.call(on.exit, list(at.exit, add = TRUE), envir = frame)
+  }
+
+  # After an error there is no value, and returnValue gives its default.
+  mark.failure <- function(stem, value) {
+    if (identical(value, emptyenv())) file.create(paste0(stem, ".failed"))
   }
 
   add.recording <- function(...) {

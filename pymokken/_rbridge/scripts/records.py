@@ -36,6 +36,7 @@ class Step:
     call: Call
     data: pd.DataFrame | None  # None if the call cannot be compared
     obstacle: str = ""  # why not
+    failed: bool = False  # whether it raised an error in the script
     places: list[Place] = field(default_factory=list)
 
 
@@ -45,13 +46,15 @@ class Run(NamedTuple):
 
 
 def read_record(path: Path) -> dict[str, Any]:
-    return json.loads(path.read_bytes().decode(errors="replace"), strict=False)
+    record = json.loads(path.read_bytes().decode(errors="replace"), strict=False)
+    return {**record, "failed": path.with_suffix(".failed").exists()}
 
 
 def steps_of(records: Iterable[Mapping[str, Any]], folder: Path) -> list[Step]:
     """The distinct calls, in the order in which they were first made."""
     tables: dict[str, pd.DataFrame] = {}
-    steps: dict[tuple[str, ...], Step] = {}
+    steps: dict[tuple[object, ...], Step] = {}
+    key: tuple[object, ...]
     for record in records:
         function = record["function"].replace(".", "_")
         place = Place(_from(folder, record["file"]), record["line"], record["code"])
@@ -62,8 +65,8 @@ def steps_of(records: Iterable[Mapping[str, Any]], folder: Path) -> list[Step]:
             step = Step(Call(function), None, str(obstacle))
         else:
             digest = _digest(data)
-            key = (function, call.r_arguments(), digest)
-            step = Step(call, tables.setdefault(digest, data))
+            key = (function, call.r_arguments(), digest, record["failed"])
+            step = Step(call, tables.setdefault(digest, data), failed=record["failed"])
         steps.setdefault(key, step).places.append(place)
     return list(steps.values())
 

@@ -1,0 +1,151 @@
+"""R scripts, really run. tests/test_crosscheck_scripts.py has all that needs no R."""
+
+import math
+import os
+import runpy
+import shutil
+import subprocess
+import time
+
+import pytest
+
+import pymokken as mk
+from pymokken._rbridge.scripts.chunks import read_pieces
+from pymokken._rbridge.scripts.session import run_script
+
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::pymokken.MokkenWarning")]
+
+DATA = "set.seed(1); X <- (matrix(rnorm(240), 60) + rnorm(60) > 0) + 0\n"
+WAYS = """rm(list = ls()); data(acl, package = "mokken"); X <- acl[1:60, 1:3]
+mokken::check.errors(X, FALSE, TRUE)
+require(mokken); unname(X) |> coefZ(low = 0.1 + 0.2)
+for (bound in c(0.3, 0.3, 1 / 3)) {
+  print(bound)
+  check.bounds(X, bound)
+}
+lapply(list(X[, 1:2]),
+       check.errors)
+do.call("recode", list(X, items = 1:2))
+source("helper.R"); helper(X)
+alias <- check.norms; sink(tempfile()); setwd(tempdir()); plot(1)
+both <- list(
+  a = summary(alias(X[, 1] / 7)),
+  b = coefZ(X, type.z = "WB"),
+  c = coefZ(recode(X, 3)))
+ICC(data.frame("a\\"\\u00e9\\n" = rep(c("z", "a"), 30), X, check.names = FALSE))
+try(check.errors(X[, 1]))
+try(check.errors(X - 9))
+if (sys.nframe() == 0) check.errors(X, TRUE)
+quit()
+check.errors(X)
+"""
+UNDISTURBED = """library(mokken)
+evaluated <- 0
+once <- function() { evaluated <<- evaluated + 1; X[sample(60), ] }
+seen <- withVisible(coefH(once(), se = FALSE, results = FALSE))
+G <- X; G[1, 1] <- NA
+imputed <- withVisible(twoway(G))
+error <- try(coefZ(G), silent = TRUE)
+path <- basename(grep("^--file=", commandArgs(), value = TRUE))
+dput(list(evaluated, seen, imputed, error[1], runif(1), ls(), sub(".*=", "", path)), "seen.txt")
+"""
+DOCUMENT = """---
+params:
+  bound: 0.25
+---
+```{r setup, include=FALSE}
+library(mokken); library(magrittr)
+set.seed(1); X <- (matrix(rnorm(240), 60) + rnorm(60) > 0) + 0
+```
+```{r, eval=FALSE}
+this is no R
+```
+```{r}
+#| error: true
+stop("tolerated")
+colnames(X) <- letters[1:4]
+tibble::as_tibble(X) %>%
+  lapply(haven::labelled, labels = c(no = 0)) %>%
+  tibble::as_tibble() %>%
+  check.bounds(params$bound)
+```
+The first has `r check.errors(X)$Gplus[1]` errors.
+```{r}
+stop("boom")
+```
+"""
+
+
+def run(folder, name, code, timeout=60):
+    (folder / name).write_text(code, encoding="utf-8")
+    return run_script(folder / name, read_pieces(folder / name), folder, timeout)
+
+
+def made(found):
+    return [(step.call.function, [place.line for place in step.places]) for step in found.steps]
+
+
+def test_every_way_to_call_is_recorded_at_its_line(tmp_path, capfd):
+    helper = "helper <- function(x, q = 0.7) {\n  y <- x\n  check.bounds(y, quant = q)\n}\n"
+    (tmp_path / "helper.R").write_text(helper)
+    found = run(tmp_path, "study.R", WAYS)
+    assert found.error is None
+    assert made(found) == [
+        ("check_errors", [2]), ("coefZ", [3]), ("check_bounds", [6, 6]), ("check_bounds", [6]),
+        ("check_errors", [9]), ("recode", [10]), ("check_bounds", [3]), ("check_norms", [14]),
+        ("coefZ", [15]), ("recode", [16]), ("coefZ", [16]), ("ICC", [17]), ("check_errors", [18]),
+        ("check_errors", [19]), ("check_errors", [20]),
+    ]  # fmt: skip
+    steps = found.steps
+    assert steps[0].call.arguments == {"returnGplus": False, "returnOplus": True}
+    assert steps[1].call.arguments == {"lowerbound": 0.1 + 0.2}
+    assert list(steps[1].data) == ["V1", "V2", "V3"]
+    assert steps[3].call.arguments == {"quant": 1 / 3}
+    assert (steps[6].places[0].file, steps[6].call.arguments) == ("helper.R", {"quant": 0.7})
+    assert list(steps[7].data["score"]) == list(steps[0].data.iloc[:, 0] / 7)
+    assert list(steps[11].data['a"é\n'][:2]) == [2, 1]
+    assert steps[12].data is None
+    assert [k for k, step in enumerate(steps) if step.failed] == [13]
+    assert sorted(os.listdir(tmp_path)) == ["helper.R", "study.R"]
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_script_runs_as_it_does_under_rscript(tmp_path):
+    found = run(tmp_path, "study.R", DATA + UNDISTURBED)
+    assert made(found) == [("coefH", [5]), ("twoway", [7]), ("coefZ", [8])]
+    assert math.isnan(found.steps[1].data.iloc[0, 0])
+    recorded = (tmp_path / "seen.txt").read_text()
+    subprocess.run([shutil.which("Rscript"), "study.R"], cwd=tmp_path, check=True)
+    assert recorded == (tmp_path / "seen.txt").read_text()
+
+
+def test_a_document(tmp_path):
+    found = run(tmp_path, "study.qmd", DOCUMENT)
+    assert made(found) == [("check_bounds", [19]), ("check_errors", [21])]
+    assert found.steps[0].call.arguments == {"quant": 0.25}
+    assert found.steps[0].data is found.steps[1].data
+    assert found.error == "R stopped at line 23: boom"
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc"), reason="looks for the process in /proc")
+def test_the_time_limit_ends_the_script_and_its_children(tmp_path):
+    code = DATA + "mokken::check.errors(X); system('echo $$ > pid; exec sleep 100')"
+    found = run(tmp_path, "study.R", code, timeout=6)
+    assert made(found) == [("check_errors", [2])]
+    assert "time limit of 6 seconds" in found.error
+    time.sleep(0.2)
+    command = tmp_path / "/proc" / (tmp_path / "pid").read_text().strip() / "cmdline"
+    assert not command.exists() or command.read_bytes() == b""
+
+
+def test_from_script_to_port(tmp_path):
+    (tmp_path / "study.R").write_text(
+        DATA + "library(mokken)\ncoefH(X, FALSE, group.var = factor(rep(c('m', '01'), 30)))\n"
+        "check.norms(rowSums(X))\nICC(data.frame(s = letters[rep(1:6, 10)], X))\n"
+    )
+    result = mk.crosscheck_script(tmp_path / "study.R", port=tmp_path / "port")
+    assert result.ok
+    assert list(result.table["line"].unique()) == [3, 4, 5]
+    results = runpy.run_path(str(tmp_path / "port" / "analysis.py"))
+    for name in ("coefH_1", "norms_1", "ICC_1"):
+        mk.assert_port_matches_r(results[name], name, tmp_path / "port")
