@@ -3,7 +3,7 @@
 import re
 from functools import cache
 from inspect import signature
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ def small_draws(function):
 @pytest.mark.parametrize(("function", "draws"), [("check_iio", 40), ("check_ca", 20)])
 def test_awkward_draws(function, draws):
     """These have groups of one, constant differences, single groups, ties and copies of items."""
-    for seed, call, X in small_draws(function, draws):
+    for seed, call, X in islice(small_draws(function), draws):
         found = differences(call, X)
         assert not found or "pymokken refused" in found[0].note, (seed, found[0])
 
