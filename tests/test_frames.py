@@ -11,6 +11,10 @@ import pytest
 
 import pymokken as mk
 from pymokken import _result
+from pymokken._rbridge.answers import Call
+from pymokken._rbridge.scripts.records import Place, Run, Step
+from pymokken._rbridge.scripts.result import script_result
+from pymokken._rbridge.store import Recording
 from pymokken._result import Entry, Result, SampleResult
 
 from . import plain
@@ -41,11 +45,17 @@ def within(value):
             yield from within(entry)
 
 
+def of_a_script():
+    step = Step(Call("coefH"), None, "no data", places=[Place("study.R", 1, "coefH()")])
+    other = Step(Call("coefZ"), None, "no data", places=[Place("study.R", 2, "coefZ()")])
+    return script_result(Run([step, other], None), Recording({"R": "4", "mokken": "3"}, {}), ".")
+
+
 @pytest.fixture(scope="module")
 def results():
     """Stored results of both versions, and today's analysis for the newer classes."""
     today = mk.analyze(X, group_var=CLUSTERS % 2, level_two_var=CLUSTERS)
-    others = [mk.check_reliability(X, ci=True), mk.item_bias(X, CLUSTERS % 2)]
+    others = [mk.check_reliability(X, ci=True), mk.item_bias(X, CLUSTERS % 2), of_a_script()]
     return list(within([stored(1), stored(2), today, others]))
 
 
@@ -169,6 +179,7 @@ CHECKS = {
     "ScalabilityResult": check_scalability,
     "ScaleAnalysis": check_scale,
     "ScaleTestResult": lambda t, r: same(t.T, np.vstack([r.items, [r.H, r.Z, r.is_scale]]).T),
+    "ScriptCrosscheckResult": lambda t, r: same_table(t.reset_index(), r.table),
     "SearchStepsResult": lambda t, r: same_table(t.reset_index()[r.steps.columns], r.steps),
     "SimulationResult": lambda t, r: same_table(t, r.X),
     "StabilityResult": lambda t, r: same(t.T, [r.scales, r.scalable]),

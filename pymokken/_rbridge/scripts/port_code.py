@@ -98,7 +98,8 @@ def checking_code(calls: Sequence[Ported], error: str | None) -> str:
             body = f'mk.assert_port_matches_r(results["{name}"], "{name}", HERE)'
         tests.append(f"def test_{name}(results):\n    {body}\n")
     if error is not None:
-        tests.append(f"def test_later_calls():\n    pytest.skip({_unfinished(error)!r})\n")
+        body = f"pytest.skip({_unfinished(error)!r})"
+        tests.append(f"def test_later_calls(results):\n    {body}\n")
     return "\n\n".join(tests)
 
 

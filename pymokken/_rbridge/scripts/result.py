@@ -80,7 +80,7 @@ def _origin(made: tuple) -> str:
     _, _, file, line, code, times, rows, columns = made
     text = f"  {file}:{line}  {code}"
     if rows:
-        text += f"  [{rows} rows, {columns} columns]"
+        text += f"  [{rows} x {columns}]"
     return text if times == 1 else f"{text}  {times} times"
 
 
