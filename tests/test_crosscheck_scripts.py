@@ -205,6 +205,7 @@ def test_arguments(value, expected):
         ("group_var", vector(1, 2.5), [1, 2.5]),
         ("group_var", vector(1, NAN), ["1", "NA"]),
         ("group_var", vector(1), [1]),
+        ("group_var", table([1, 2], [3, NAN]), [["1", "3"], ["2", "NA"]]),
         ("group_var", table([1, 2], [3, 4]), [[1, 3], [2, 4]]),
         ("group_var", table([1, 2], ["a", "b"]), [["1", "a"], ["2", "b"]]),
     ],

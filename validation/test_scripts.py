@@ -127,6 +127,12 @@ def test_a_document(tmp_path):
     assert found.error == "R stopped at line 23: boom"
 
 
+def test_the_calls_before_a_syntax_error_are_made(tmp_path):
+    found = run(tmp_path, "study.R", DATA + "mokken::check.errors(X)\nc(1,\n]\nmokken::coefZ(X)")
+    assert made(found) == [("check_errors", [2])]
+    assert "study.R:4:1" in found.error
+
+
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="looks for the process in /proc")
 def test_the_time_limit_ends_the_script_and_its_children(tmp_path):
     code = DATA + "mokken::check.errors(X); system('echo $$ > pid; exec sleep 100')"

@@ -189,6 +189,11 @@ local(envir = new.env(parent = baseenv()), {
     if (result$visible) print(result$value)
   }
 
+  parsed <- function(lines) {
+    source <- srcfilecopy(script, lines)
+    tryCatch(parse(text = c(lines, ""), srcfile = source, keep.source = TRUE), error = identity)
+  }
+
   # A piece has the line numbers of the script. Its options are a chunk's `eval` and `error`.
   run.piece <- function(path) {
     statement <<- NULL
@@ -201,11 +206,18 @@ local(envir = new.env(parent = baseenv()), {
     options[names(own)] <- own
     if (isFALSE(options$eval)) return()
     lines <- readLines(path, encoding = "UTF-8", warn = FALSE)
-    code <- parse(text = lines, srcfile = srcfilecopy(script, lines), keep.source = TRUE)
+    # As under Rscript, the statements before a syntax error are run.
+    whole <- code <- parsed(lines)
+    while (inherits(code, "error")) {
+      lines <- lines[-length(lines)]
+      code <- parsed(lines)
+    }
     for (k in seq_along(code)[options$eval]) {
       statement <<- attr(code, "srcref")[[k]]
       if (isTRUE(options$error)) try(run.statement(code[k])) else run.statement(code[k])
     }
+    statement <<- NULL
+    if (inherits(whole, "error") && !isTRUE(options$error)) stop(whole)
   }
 
   report.error <- function(error) {
