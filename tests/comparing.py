@@ -12,6 +12,7 @@ from pymokken._rbridge.functions import FUNCTIONS
 EQUAL = "equal"
 KNOWN = "known difference"
 DIFFERENT = "DIFFERENT"
+NOT_VERIFIED = "not verified"
 R_FAILED = "R gave no answer"
 
 X = pd.DataFrame({"a": [0.0, 1, 1, 0], "b": [0.0, 1, 2, 1]})

@@ -13,10 +13,12 @@ from pymokken._errors import warn
 from pymokken._rbridge.answers import Answer, Call
 from pymokken._rbridge.compare import compare, our_result
 from pymokken._rbridge.functions import FUNCTIONS
+from pymokken._rbridge.parts import parts_of
 
 from .comparing import DIFFERENT, EQUAL, R_FAILED, X, answer, compared, giving, leaf, statuses
 
 NAN, INF = math.nan, math.inf
+LATE, DEAD = "R gave no answer within 3 seconds.", "R stopped unexpectedly. Check that R starts."
 TABLE = pd.DataFrame([[1, 2, 3], [4, 5, 6]], index=["r", "s"], columns=["a", "b", "c"])
 
 
@@ -108,14 +110,16 @@ def test_one_wrong_cell_is_found_anywhere(row, column):
 
 
 def test_the_worst_cell_is_named_and_all_wrong_cells_are_kept():
-    found = judged([NAN, 0.25, 1e-10, 110, 0.75], [NAN, 0.125, 0, 100, 0.25])
+    ours, theirs = [NAN, 0.25, 1e-10, 110, 0.75], [NAN, 0.125, 0, 100, 0.25]
+    found = judged(ours, theirs)
     assert (found.difference, found.note) == (0.5, "0.75 here, 0.25 in R, at [5, 1]")
-    assert [side.tolist() for side in found.cells] == [[0.25, 110, 0.75], [0.125, 100, 0.25]]
+    (part,) = parts_of("coefH", ours, answer({"": theirs}))
+    assert [side.tolist() for side in part.cells()] == [[0.25, 110, 0.75], [0.125, 100, 0.25]]
 
 
 def test_text_that_differs_is_named():
     found = judged(["a", "b"], ["a", "c"])
-    assert (found.note, found.cells) == ("b here, c in R, at [2, 1]", None)
+    assert found.note == "b here, c in R, at [2, 1]"
 
 
 @pytest.mark.parametrize(
@@ -245,6 +249,8 @@ def test_a_list_that_is_longer_here_differs():
         (mk.MokkenError("no"), answer({"H": 1}), DIFFERENT, "R answered, and pymokken refused: no"),
         (mk.MokkenError("no"), Answer(), DIFFERENT, "R answered, and pymokken refused: no"),
         (mk.MokkenError("no"), Answer(error="nein"), EQUAL, "both refuse: no"),
+        (mk.MokkenError("no"), Answer(error=LATE), R_FAILED, f"{LATE} pymokken refused: no"),
+        (mk.MokkenError("no"), Answer(error=DEAD), R_FAILED, f"{DEAD} pymokken refused: no"),
         ({"H": 1}, Answer(error=" nein\n"), R_FAILED, "nein"),
         ({"H": 1}, Answer(error=""), R_FAILED, ""),
         ({"H": 1}, Answer(), DIFFERENT, "R's answer is empty"),

@@ -1,22 +1,51 @@
-"""A known difference excuses only its own function, parts, cells and cause."""
+"""A known difference excuses only its own function, parts and cause, and no wrong number."""
 
 import math
 from unittest import mock
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import pymokken as mk
 from pymokken._rbridge import known
 from pymokken._rbridge.answers import Answer, Call
+from pymokken._rbridge.known import RULES, Excuses
+from pymokken._rbridge.parts import parts_of
+from pymokken._rbridge.proofs.evidence import NoProofError
 
-from .comparing import DIFFERENT, EQUAL, KNOWN, R_FAILED, X, answer, compared, leaf, statuses
+from .comparing import (
+    DIFFERENT,
+    EQUAL,
+    KNOWN,
+    NOT_VERIFIED,
+    R_FAILED,
+    X,
+    answer,
+    compared,
+    leaf,
+    statuses,
+)
+from .tampering import at, trial
 
-NAN, INF = math.nan, math.inf
+INF = math.inf
 REFUSAL = mk.MokkenError("no")
 
 
-def rule(functions="check_bounds", path=".*", applies=lambda e: True, reason="why", **options):
-    return known.Rule(functions, path, applies, reason, **options)
+def holds(*_):
+    return True
+
+
+def fails(*_):
+    return False
+
+
+def gives_up(*_):
+    raise NoProofError("time ran out")
+
+
+def rule(functions="check_bounds", path=".*", cause=holds, proof=holds, reason="why", **options):
+    return known.Rule("name", functions, path, cause, proof, reason, **options)
 
 
 @pytest.fixture
@@ -31,8 +60,9 @@ def test_an_excused_part_keeps_its_difference_and_an_equal_one_stays_equal(rules
     assert excused[:4] == ("b", KNOWN, 0.25, "why")
 
 
-def test_a_rule_needs_its_cause(rules):
-    rules(rule(applies=lambda e: False))
+@pytest.mark.parametrize("step", ["cause", "proof"])
+def test_a_rule_needs_its_cause_and_its_proof(rules, step):
+    rules(rule(**{step: fails}))
     assert statuses({"a": 1, "b": 1}, {"a": 0, "b": 0}) == {"a": DIFFERENT, "b": DIFFERENT}
 
 
@@ -68,17 +98,21 @@ def test_a_rule_needs_the_whole_path(rules, path, status):
         ([1, 1], ["0", "0"], DIFFERENT),
     ],
 )
-def test_every_cell_that_differs_must_fit(rules, ours, theirs, status):
-    rules(rule(cells=lambda here, there: (here == 1) & (there == 0)))
+def test_a_proof_gets_the_cells_that_differ_and_no_other_shape_or_labels(
+    rules, ours, theirs, status
+):
+    rules(rule(proof=lambda e, part: (np.transpose(part.cells()) == [1, 0]).all()))
     assert statuses({"a": ours}, {"a": theirs}) == {"a": status}
 
 
 @pytest.mark.parametrize(
     ("options", "ours", "status"),
     [
-        ({"refusal": True}, REFUSAL, KNOWN),
-        ({"refusal": True}, 1, DIFFERENT),
+        ({"excuses": Excuses.REFUSAL}, REFUSAL, KNOWN),
+        ({"excuses": Excuses.REFUSAL}, 1, DIFFERENT),
         ({}, REFUSAL, DIFFERENT),
+        ({"excuses": Excuses.FORM}, REFUSAL, DIFFERENT),
+        ({"excuses": Excuses.FORM}, [1, 1], KNOWN),
         ({}, 1, KNOWN),
     ],
 )
@@ -95,7 +129,7 @@ def test_no_rule_hides_an_error_in_r(rules):
 def test_the_first_rule_that_holds_gives_the_reason(rules):
     rules(
         rule("aisp", reason="another function"),
-        rule(applies=lambda e: False, reason="no cause"),
+        rule(cause=fails, reason="no cause"),
         rule(reason="first"),
         rule(reason="second"),
     )
@@ -104,7 +138,7 @@ def test_the_first_rule_that_holds_gives_the_reason(rules):
 
 def test_a_cause_is_checked_once_per_call_on_that_call(rules):
     cause, unused = mock.Mock(side_effect=[True, False]), mock.Mock()
-    rules(rule(path="c", applies=unused), rule(applies=cause))
+    rules(rule(path="c", cause=unused), rule(cause=cause))
     ours, theirs = {"a": 1, "b": 1}, answer({"a": 0, "b": 0})
     assert statuses(ours, theirs, minvi=0.1) == {"a": KNOWN, "b": KNOWN}
     (evidence,) = cause.call_args.args
@@ -112,33 +146,96 @@ def test_a_cause_is_checked_once_per_call_on_that_call(rules):
     assert evidence.X is X
     assert evidence.result is ours
     assert evidence.answer is theirs
-    assert (evidence.argument("minvi", 7), evidence.argument("alpha", 7)) == (0.1, 7)
+    assert [evidence.argument(name) for name in ("minvi", "quant", "seed")] == [0.1, 0.9, None]
     assert statuses(ours, theirs) == {"a": DIFFERENT, "b": DIFFERENT}
     unused.assert_not_called()
 
 
-@pytest.mark.parametrize(("arguments", "status"), [({}, KNOWN), ({"seed": 0}, DIFFERENT)])
-def test_imputation_is_excused_only_without_a_seed(arguments, status):
-    assert statuses(1, {"": 0}, "twoway", **arguments) == {"": status}
-
-
-@pytest.mark.parametrize(("search", "status"), [("ga", KNOWN), ("normal", DIFFERENT)])
-def test_only_the_genetic_search_is_excused_for_being_random(search, status):
-    assert statuses([1, 1], {"": [0, 0]}, "aisp", search=search) == {"": status}
-
-
 @pytest.mark.parametrize(
-    ("ours", "status"), [([INF, 2], KNOWN), ([NAN, 2], KNOWN), ([INF, 3], DIFFERENT)]
+    ("proofs", "status"),
+    [
+        ([gives_up], NOT_VERIFIED),
+        ([gives_up, fails], NOT_VERIFIED),
+        ([fails, gives_up], NOT_VERIFIED),
+        ([gives_up, holds], KNOWN),
+    ],
 )
-def test_a_division_by_zero_excuses_no_ordinary_number_beside_it(ours, status):
-    assert mk.coefH(X).H == 1
-    assert statuses({"Zi": ours}, {"Zi": [1e16, 2]}, "coefZ") == {"Zi": status}
+def test_a_proof_that_cannot_be_given(rules, proofs, status):
+    rules(*(rule(proof=proof) for proof in proofs))
+    (found,) = compared(1, {"": 0}).findings
+    assert (found.status, found.rule) == (status, "name")
+    if status == NOT_VERIFIED:
+        assert found.note == "1.0 here, 0.0 in R, at [1, 1]. It may be that why, but time ran out."
 
 
-@pytest.mark.parametrize(
-    ("function", "message"),
-    [("ICC", "the same score"), ("check_iio", "cannot be combined with clustered items")],
-)
-def test_only_the_listed_refusals_are_excused(function, message):
-    assert statuses(mk.MokkenError(message), {"H": 0}, function) == {"": KNOWN}
-    assert statuses(REFUSAL, {"H": 0}, function) == {"": DIFFERENT}
+def test_no_rule_hides_an_empty_answer(rules):
+    rules(rule(excuses=Excuses.FORM))
+    assert statuses(1, Answer()) == {"": DIFFERENT}
+
+
+# For each rule, the parts of its recorded case that are tampered with.
+TAMPERED = {
+    "z_by_zero": ["Zij"],
+    "interval_at_one": ["ci.Hij/Lower", "ci.Hi/Lower", "ci.H/Lower"],
+    "two_level_by_zero": ["Zij", "Zi", "Z"],
+    "two_level_covariances": ["covHij", "covH"],
+    "constant_in_a_group": ["Groups/0/Hij"],
+    "group_without_lowest_score": ["Groups/1/H", "Groups/1/se.Hi"],
+    "alone_in_a_group": ["Groups/0/H", "Groups/1/se.Hij"],
+    "unsorted_clusters": ["Groups/0/H", "Groups/1/Hi"],
+    "cluster_sizes_in_a_group": ["Groups/0/se.H", "Groups/1/se.Hi"],
+    "genetic_search": [""],
+    "zero_covariance": [""],
+    "zero_counted_as_negative": ["Index/#1/W1"],
+    "tie_in_association": ["InScale/#3", "Index/#3/W2"],
+    "index_at_the_threshold": ["Flagged/#1/F2"],
+    "inexact_cluster_means": ["Items/results/#3/#2"],
+    "ht_in_whole_batches": ["HT"],
+    "tie_in_ordering": ["violations"],
+    "better_latent_classes": ["LCRC", "loglik"],
+    "unseeded_imputation": [""],
+}
+# For each rule that excuses a refusal, one that it must not.
+WRONG_REFUSALS = {
+    "constant_without_singletons": "Everyone has the same score on 'another item'.",
+    "item_clusters_ignored": "X has too few rows.",
+}
+PARTS = [(name, path) for name, paths in TAMPERED.items() for path in paths]
+CHANGES = {
+    "42": lambda _: 42,
+    "nudged": lambda value: value + 0.01 if np.isfinite(value) else 0.5,
+    "infinite, or no longer": lambda value: INF if np.isfinite(value) else 0.25,
+}
+
+
+def test_every_rule_is_tampered_with():
+    assert sorted([*TAMPERED, *WRONG_REFUSALS]) == sorted(listed.name for listed in RULES)
+    assert all(TAMPERED.values())
+
+
+@pytest.mark.parametrize(("name", "path"), PARTS)
+def test_a_wrong_number_is_not_excused(name, path):
+    case = trial(name)
+    assert case.findings()[path].rule == name
+    (part,) = (p for p in parts_of(case.call.function, case.result, case.answer) if p.path == path)
+    cell = np.flatnonzero(part.apart)[-1]
+    found = {kind: case.status(path, at(cell, change)) for kind, change in CHANGES.items()}
+    assert found == dict.fromkeys(CHANGES, DIFFERENT)
+
+
+@pytest.mark.parametrize(("name", "path"), [(name, paths[0]) for name, paths in TAMPERED.items()])
+def test_a_wrong_shape_or_label_is_not_excused(name, path):
+    def relabelled(part):
+        return pd.DataFrame(part).rename(index="not {}".format, columns="not {}".format)
+
+    case = trial(name)
+    assert case.status(path, lambda part: np.append(part, 0)) == DIFFERENT
+    if case.answer.leaves[path].rows or case.answer.leaves[path].columns:
+        assert case.status(path, relabelled) == DIFFERENT
+
+
+@pytest.mark.parametrize(("name", "message"), WRONG_REFUSALS.items())
+def test_a_wrong_refusal_is_not_excused(name, message):
+    case = trial(name)
+    assert case.findings()[""].rule == name
+    assert case.findings(mk.MokkenError(message))[""].status == DIFFERENT

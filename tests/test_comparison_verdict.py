@@ -10,8 +10,10 @@ import pytest
 
 import pymokken as mk
 from pymokken._rbridge.answers import Answer
+from pymokken._rbridge.known import Rule
+from pymokken._rbridge.proofs.evidence import NoProofError
 
-from .comparing import DIFFERENT, EQUAL, KNOWN, R_FAILED, X, answer, giving
+from .comparing import DIFFERENT, EQUAL, KNOWN, NOT_VERIFIED, R_FAILED, X, answer, giving
 
 NAN = math.nan
 GAPS = pd.DataFrame({"a": [0, 1, NAN, 1, 0], "b": [0, 1, 1, 0, 1]})
@@ -50,8 +52,19 @@ def fake_r(monkeypatch):
 
 
 @pytest.fixture
-def checked(fake_r):
-    """Cross-checks functions that are each given as our result and R's answer."""
+def checked(fake_r, monkeypatch):
+    """Cross-checks functions that are each given as our result and R's answer.
+
+    The only known difference is twoway's: our .5 is right, and a 7 cannot be verified.
+    """
+
+    def proof(_, part):
+        if part.ours.values.item() == 7:
+            raise NoProofError("it is 7")
+        return part.ours.values.item() == 0.5
+
+    rule = Rule("half", "twoway", ".*", lambda _: True, proof, "R is wrong")
+    monkeypatch.setattr("pymokken._rbridge.known.RULES", [rule])
 
     def run(entry=mk.crosscheck, **sides):
         for name, (_, theirs) in sides.items():
@@ -76,6 +89,7 @@ BOTH_REFUSE = (mk.MokkenError("no"), Answer(error="nein"))
         ({"recode": AGREES}, [EQUAL], True),
         ({"recode": DIFFERS}, [DIFFERENT], False),
         ({"twoway": DIFFERS}, [KNOWN], True),
+        ({"ICC": AGREES, "twoway": ({"H": 7}, {"H": 0})}, [EQUAL, NOT_VERIFIED], False),
         ({"recode": R_STOPS}, [R_FAILED], False),
         ({"recode": BOTH_REFUSE}, [EQUAL], False),
         ({"check_errors": ({}, {})}, [], False),
@@ -167,10 +181,12 @@ def test_a_quantity_shows_its_worst_part(checked, step):
     assert row("recode", [0, 0.5]) == (DIFFERENT, 0.5, "0.5 here, 0.0 in R, at [1, 1]")
     assert row("recode", [0, 0.25, [0, 0], 0.5])[:2] == (DIFFERENT, 0.5)
     assert row("twoway", [0, 0.5])[:2] == (KNOWN, 0.5)
+    assert row("twoway", [7, 0.5])[0] == NOT_VERIFIED
+    assert row("twoway", [7, 0.25])[0] == DIFFERENT
 
 
 def test_a_known_difference_hides_no_other_in_its_quantity(checked):
-    found = checked(coefZ=({"Z": [math.inf, 3, math.inf]}, {"Z/#1": 1, "Z/#2": 1, "Z/#3": 1}))
+    found = checked(twoway=({"Z": [0.5, 3, 0.5]}, {"Z/#1": 1, "Z/#2": 1, "Z/#3": 1}))
     assert found.table["status"].tolist() == [DIFFERENT]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pymokken._rbridge.answers import Call
-from pymokken._rbridge.compare import DIFFERENT, KNOWN, R_FAILED
+from pymokken._rbridge.compare import DIFFERENT, KNOWN, NOT_VERIFIED, R_FAILED
 
 from .datasets import is_r_data, load
 
@@ -57,13 +57,13 @@ def column(position):
 
 @dataclass(frozen=True)
 class Case:
-    """``r_stops`` is a part of R's expected error; ``known`` says that R has an accident here."""
+    """``r_stops`` is a part of R's expected error; ``known`` names each rule that must be met."""
 
     function: str
     data: Data
     arguments: dict = field(default_factory=dict)
     r_stops: str | None = None
-    known: bool = False
+    known: tuple[str, ...] = ()
 
     @property
     def name(self):
@@ -84,13 +84,14 @@ class Case:
         return Call(self.function, arguments), X
 
     def faults(self, comparison):
-        """What is wrong with the outcome. An excuse that the case does not expect is a fault."""
-        found = [comparison.describe()] if comparison.having(DIFFERENT) else []
+        """What is wrong with the outcome. One known difference more or fewer is a fault."""
+        found = [comparison.describe(s) for s in (DIFFERENT, NOT_VERIFIED) if comparison.having(s)]
         stopped = comparison.having(R_FAILED)
         if self.r_stops is None and stopped:
             found.append(comparison.describe(R_FAILED))
         if self.r_stops is not None and not (stopped and self.r_stops in stopped[0].note):
             found.append(f"R was expected to stop with {self.r_stops!r}: {comparison.findings[0]}")
-        if comparison.having(KNOWN) and not self.known:
-            found.append(comparison.describe(KNOWN))
+        met = {finding.rule for finding in comparison.having(KNOWN)}
+        if met != set(self.known):
+            found.append(f"The rules {sorted(self.known)} were expected, and {sorted(met)} met.")
         return found

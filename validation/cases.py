@@ -85,7 +85,11 @@ def scalability():
     )
     yield Case("coefH", NEUROTICISM, {"group_var": column(26)})
     yield from nested("coefH", {}, {"se": False}, {"ci": 0.95, "type_ci": "RP"})
-    yield from nested("coefH", {"group_var": _alternating(2)}, known=True)
+    halves = CLUSTER | {"group_var": _alternating(2)}
+    for name in ("clusters", "equal_clusters", "SWMD"):
+        yield Case("coefH", Data(name, 2), halves)
+    for name in ("shuffled_clusters", "autonomySupport"):
+        yield Case("coefH", Data(name, 2), halves, known=("alone_in_a_group",))
     yield from grid("coefZ", [*EVERY, GUTTMAN, TWO, CONSTANT])
     tests = [{"type_z": kind, "lowerbound": bound} for kind in ("WB", "RP") for bound in (0, 0.3)]
     yield from grid("coefZ", [*FEW, TWO, Data("reversed")], *tests, {"lowerbound": 0.2})
@@ -132,9 +136,9 @@ def reliability():
     yield from grid(
         "check_reliability", [Data("categories3"), Data("from_one"), Data("unused"), ACL], *latent
     )
-    yield from grid(
-        "check_reliability", [LSAT7, Data("categories4"), ACL], {"LCRC": True}, known=True
-    )
+    yield Case("check_reliability", Data("categories4"), {"LCRC": True})
+    for data in (LSAT7, ACL):
+        yield Case("check_reliability", data, {"LCRC": True}, known=("better_latent_classes",))
 
 
 def nonintersection():
@@ -156,7 +160,7 @@ def _places(*places):
 
 
 def ordering():
-    yield from grid("check_iio", [*EVERY, *SIZES, GUTTMAN, TWO, CONSTANT], known=True)
+    yield from grid("check_iio", [*EVERY, *SIZES, GUTTMAN, TWO, CONSTANT])
     polytomous = [
         Data("categories3"),
         Data("categories6"),
@@ -187,7 +191,9 @@ def ordering():
         [Data("small"), Data("small_binary")],
         *(c | {"minsize": 25} for c in clustered),
     )
-    yield Case("check_iio", Data("small"), _places(1, 1, 1, 2, 2, 3), known=True)
+    yield Case(
+        "check_iio", Data("small"), _places(1, 1, 1, 2, 2, 3), known=("inexact_cluster_means",)
+    )
     yield Case("check_iio", Data("small"), _places(1, 1, 2, 2, 2, 2) | {"alpha": 1e-9})
     yield Case(
         "check_iio",
@@ -258,6 +264,17 @@ def preparation():
         "twoway", gaps, {"seed": 7}, {"seed": -3, "nCompletedDataSets": 3, "minX": 0, "maxX": 6}
     )
     yield from grid("twoway", [Data("bfi", 16, 20, complete=False), TWO], {"seed": 123456789})
+    yield Case("twoway", TWO, {"seed": 1, "nCompletedDataSets": 2})
+    yield Case("twoway", gaps[0], {"seed": -7.9})
+    yield Case("recode", gaps[0], {"items": [True, False, False, True, False]})
+
+
+def as_people_write():
+    """Arguments in forms that R takes without a word."""
+    small, halves = Data("small"), Derived("halves", lambda X, _: np.arange(len(X)) % 2 == 0)
+    yield from grid("coefH", [small], {"se": 0.0}, {"group_var": halves})
+    yield Case("check_ca", small, {"Windex": 1.0, "MINSIZE": 120 / 7, "MINGROUP": 120 / 7})
+    yield Case("aisp", small, {"lowerbound": [0.95, 1]}, r_stops="no lowerbound")
 
 
 def found_at_random():
@@ -271,16 +288,86 @@ def found_at_random():
     yield Case(
         "check_iio", Data("small"), _places(1, 2, 3, 1, 2, 3) | {"method": "IT", "minsize": 25}
     )
-    yield Case("MLcoefZ", Data("alike_clusters"), known=True)
-    yield Case("MLcoefH", Data("zero_within"), known=True)
-    yield Case("check_ca", Data("tied_indices"), {"Windex": True, "MINSIZE": 20}, known=True)
-    yield Case("coefH", Data("duplicated", (2, 6)), {"ci": 0.9, "type_ci": "RP"}, known=True)
+    yield Case("MLcoefZ", Data("alike_clusters"), known=("two_level_by_zero",))
+    yield Case("MLcoefH", Data("zero_within"), known=("two_level_by_zero",))
+    yield Case(
+        "check_ca",
+        Data("tied_indices"),
+        {"Windex": True, "MINSIZE": 20},
+        known=("index_at_the_threshold",),
+    )
+    yield Case(
+        "coefH",
+        Data("duplicated", (2, 6)),
+        {"ci": 0.9, "type_ci": "RP"},
+        known=("interval_at_one",),
+    )
+    yield Case("coefH", Data("error_at_one", 2), CLUSTER, known=("error_at_one",))
+    yield Case("aisp", Data("duplicated"), {"type_z": "RP", "test_Hi": True}, r_stops="missing")
     for name in ("zero_bars_item", "zero_changes_tests"):
-        yield Case("aisp", Data(name), {"lowerbound": 0.1, "alpha": 0.2}, known=True)
+        yield Case(
+            "aisp", Data(name), {"lowerbound": 0.1, "alpha": 0.2}, known=("zero_covariance",)
+        )
+
+
+def accidents():
+    """A case for each known difference that the families above do not meet."""
+
+    def case(rule, function, data, **arguments):
+        return Case(function, data, arguments, known=(rule,))
+
+    yield case("z_by_zero", "coefZ", Data("duplicated"), type_z="WB")
+    yield Case(
+        "MLcoefH",
+        Data("zero_within"),
+        {"cov_mat": True, "ci": True, "type_ci": "RP"},
+        known=("two_level_by_zero", "two_level_covariances"),
+    )
+    for function in ("MLcoefH", "MLcoefZ", "ICC"):
+        yield case("constant_without_singletons", function, Data("constant_without_singletons"))
+
+    yield case("constant_in_a_group", "coefH", Data("categories2"), group_var=column(1), se=False)
+    high = Derived("no_zeros", lambda X, _: (X.min(axis=1) > 0).to_numpy(dtype=int))
+    yield case("group_without_lowest_score", "coefH", Data("categories5"), group_var=high)
+    yield case(
+        "group_without_lowest_score",
+        "coefH",
+        Data("categories5"),
+        group_var=high,
+        fixed_itemstep_order=STEP_ORDERS[0],
+    )
+    odd = CLUSTER | {"group_var": Derived("odd", lambda X, whole: whole.cluster.to_numpy() % 2)}
+    yield case("cluster_sizes_in_a_group", "coefH", Data("clusters", 2), **odd)
+    backward = Derived("backward", lambda X, whole: 31 - whole.cluster.to_numpy())
+    yield case(
+        "unsorted_clusters", "coefH", Data("clusters", 2), **odd | {"level_two_var": backward}
+    )
+
+    yield case("genetic_search", "aisp", DIMENSIONS, search="ga", lowerbound=[0.3, 0.45], maxgens=1)
+    counting = {"Windex": True, "COVWEIGHTOPTION": "noweight"}
+    yield case("zero_counted_as_negative", "check_ca", Data("small"), **counting)
+    yield case("tie_in_association", "check_ca", Data("twins"), Windex=True, MINSIZE=50)
+    yield case("tie_in_association", "check_ca", Data("twins"), MINSIZE=50)
+    yield case("tie_in_ordering", "check_iio", Data("twins", 3))
+    yield case("ht_in_whole_batches", "check_iio", Data("thousand_vary"))
+    clustered = CLUSTER | _places(1, 1, 2, 2, 3)
+    yield case("item_clusters_ignored", "check_iio", Data("clusters", 2), **clustered)
+    gaps = Data("gaps", complete=False)
+    yield case("unseeded_imputation", "twoway", gaps)
+    yield case("unseeded_imputation", "twoway", gaps, nCompletedDataSets=2, minX=0, maxX=6)
 
 
 FAMILIES = (
     *(scalability, selection, monotonicity, reliability),
-    *(nonintersection, ordering, diagnostics, multilevel, preparation, found_at_random),
+    *(
+        nonintersection,
+        ordering,
+        diagnostics,
+        multilevel,
+        preparation,
+        as_people_write,
+        found_at_random,
+        accidents,
+    ),
 )
 CASES = [case for family in FAMILIES for case in family()]

@@ -72,6 +72,17 @@ def simulated():
     sets["gaps"] = gaps.mask(rng.random(gaps.shape) < 0.1).astype("Int64")
     sets["small"] = graded(rng, 120, 6, 3, slope=0.9)
     sets["small_binary"] = graded(rng, 120, 6, 2)
+
+    varying = graded(rng, 1400, 4, 4)
+    sets["thousand_vary"] = varying[varying.nunique(axis=1) > 1].head(1000)
+    # Pairs of flat, locally dependent items, in data that stay the same if a pair is swapped.
+    twins, pairs = graded(rng, 100, 8, 4, slope=3), (("i1", "i2"), ("i3", "i4"))
+    for first, second in pairs:
+        twins[first] = rng.integers(0, 4, len(twins))
+        twins[second] = np.clip(3 - twins[first] + rng.integers(-1, 2, len(twins)), 0, 3)
+    for first, second in pairs:
+        twins = pd.concat([twins, twins.rename(columns={first: second, second: first})])
+    sets["twins"] = twins
     return sets
 
 

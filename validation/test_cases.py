@@ -7,6 +7,7 @@ import pytest
 
 from pymokken._rbridge import store
 from pymokken._rbridge.compare import compare
+from pymokken._rbridge.known import RULES
 from validation.cases import CASES
 from validation.record import MANIFEST, answers_file
 
@@ -31,6 +32,12 @@ def test_replay(case):
 def test_live(case, r):
     call, X = case.prepare()
     assert not (faults := case.faults(compare(call, X, r.answer(call, X)))), "\n".join(faults)
+
+
+def test_every_known_difference_has_a_recorded_case():
+    assert sorted({name for case in RECORDED for name in case.known}) == sorted(
+        rule.name for rule in RULES
+    )
 
 
 def test_the_manifest_lists_exactly_the_recorded_cases():

@@ -8,7 +8,7 @@ import pytest
 
 import pymokken as mk
 from pymokken._rbridge.answers import Call
-from pymokken._rbridge.compare import DIFFERENT, KNOWN, compare, our_result
+from pymokken._rbridge.compare import DIFFERENT, KNOWN, NOT_VERIFIED, compare, our_result
 from pymokken._rbridge.session import RSession
 from tests import plain
 from validation.awkward import draw
@@ -20,6 +20,7 @@ pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::pymokken.Mok
 def excused(r, call, X):
     found = compare(call, X, r.answer(call, X))
     assert not found.having(DIFFERENT), found.describe()
+    assert not found.having(NOT_VERIFIED), found.describe(NOT_VERIFIED)
     return {finding.path for finding in found.having(KNOWN)}
 
 

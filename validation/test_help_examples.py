@@ -10,7 +10,7 @@ import pytest
 
 import pymokken as mk
 from pymokken._rbridge.answers import Call
-from pymokken._rbridge.compare import DIFFERENT, R_FAILED, compare
+from pymokken._rbridge.compare import DIFFERENT, NOT_VERIFIED, R_FAILED, compare
 from tests import plain
 from validation.genetic_quality import lengths
 
@@ -85,7 +85,9 @@ def test_help_page_examples(r, part):
             continue
         found = compare(call, X, answer)
         faults += [
-            found.describe(status) for status in (DIFFERENT, R_FAILED) if found.having(status)
+            found.describe(status)
+            for status in (DIFFERENT, NOT_VERIFIED, R_FAILED)
+            if found.having(status)
         ]
     assert count >= 25
     assert not faults, "\n".join(faults)

@@ -41,6 +41,9 @@ RULES = (
          scalability.some_h_is_one, scalability.z_divides_by_zero, _BY_ZERO),
     Rule("interval_at_one", "coefH", r"ci\.H(ij?)?/(Lower|Upper)",
          scalability.some_h_is_one, scalability.interval_is_one, _BY_ZERO),
+    Rule("error_at_one", "coefH", r"se\.H(ij?)?",
+         scalability.some_h_is_one, scalability.error_is_zero,
+         "where H is 1, rounding makes R's variance negative"),
     Rule("two_level_by_zero", "MLcoefH MLcoefZ", "[HZ](ij?)?",
          multilevel.some_divisor_is_zero, multilevel.table_divides_by_zero, _BY_ZERO),
     Rule("two_level_covariances", "MLcoefH", "covH(ij?)?",
@@ -79,7 +82,7 @@ RULES = (
          removal.tied_in_association, removal.as_computed_plainly,
          "R breaks a tie between flagged items at random", Excuses.FORM),
     Rule("index_at_the_threshold", "check_ca", _OF_A_ROUND,
-         removal.index_at_the_threshold, removal.as_computed_plainly,
+         removal.index_at_the_threshold, removal.right_with_indices,
          "rounding makes R flag an index that equals the threshold", Excuses.FORM),
 
     Rule("item_clusters_ignored", "check_iio", "",

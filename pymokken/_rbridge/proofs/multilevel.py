@@ -10,7 +10,7 @@ import pandas as pd
 from ..parts import Part
 from ..plain import scalability as plain
 from ..tolerances import DEFAULT
-from .evidence import Evidence, confirms, positions
+from .evidence import Evidence, NoProofError, confirms, positions
 from .scalability import level, require_room, step_order
 
 
@@ -20,7 +20,8 @@ def _rated(e: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
     return e.X.drop(columns=e.X.columns[column]), pd.factorize(e.X.iloc[:, column])[0]
 
 
-def _estimates(e: Evidence, suffix: str) -> dict[str, plain.Estimates]:
+def _raters(e: Evidence) -> tuple[plain.People, np.ndarray]:
+    """The raters, and each one's share in the errors between raters."""
     items, subjects = _rated(e)
     rows = plain.in_company(subjects)
     scores, subjects = items.to_numpy(dtype=int)[rows], subjects[rows]
@@ -31,8 +32,12 @@ def _estimates(e: Evidence, suffix: str) -> dict[str, plain.Estimates]:
     else:
         mass = between = 1 / raters
     mass, between = mass / mass.sum(), between / between.sum()
-    people = plain.People(x, plain.error_weights(x, mass, step_order(e)), mass, subjects)
-    return people.two_level(plain.pair_sets(x.shape[1])[suffix], between)
+    return plain.People(x, plain.error_weights(x, mass, step_order(e)), mass, subjects), between
+
+
+def _estimates(e: Evidence, suffix: str) -> dict[str, plain.Estimates]:
+    raters, between = e.once(_raters)
+    return raters.two_level(plain.pair_sets(raters.x.shape[1])[suffix], between)
 
 
 def some_divisor_is_zero(e: Evidence) -> bool:
@@ -78,11 +83,20 @@ def covariances_divide_by_zero(e: Evidence, part: Part) -> bool:
     right = replace(kinds[0], slopes=slopes).covariances() * np.outer(signs, signs)
     ours, theirs = part.cells()
     turned = np.isclose(ours, -theirs, rtol=DEFAULT, atol=DEFAULT)
+    if not (turned | ~np.isfinite(ours)).all():
+        return False
     # The covariances of an infinite ratio are infinite or NaN, by the order of adding up.
     undefined = ~np.isfinite(right) & ~np.isfinite(part.ours.values)
-    return bool((turned | ~np.isfinite(ours)).all()) and confirms(
-        np.where(undefined, part.ours.values, right), part
-    )
+    if confirms(np.where(undefined, part.ours.values, right), part):
+        return True
+    if turned.all() and not e.argument("weigh_props") and _steps_tie(e):
+        raise NoProofError("rounding also decides the order of tied steps")
+    return False
+
+
+def _steps_tie(e: Evidence) -> bool:
+    raters, _ = e.once(_raters)
+    return any((weights % 1).any() for weights in raters.weights.values())
 
 
 def refused_a_constant_item(e: Evidence) -> bool:

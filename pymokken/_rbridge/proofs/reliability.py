@@ -15,7 +15,7 @@ _BETTER_LOGLIK = 1e-4  # a gain that the fits' stopping rules cannot explain
 
 
 def better_optimum(e: Evidence) -> bool:
-    return bool(e.result.loglik > e.answer.number("loglik") + _BETTER_LOGLIK)
+    return bool(e.result["loglik"] > e.answer.number("loglik") + _BETTER_LOGLIK)
 
 
 def _recomputed(e: Evidence) -> dict[str, float]:

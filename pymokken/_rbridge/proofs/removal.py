@@ -116,12 +116,19 @@ def counts_negative_covariances(e: Evidence) -> bool:
     return bool(e.argument("COVWEIGHTOPTION") == "noweight")
 
 
-def r_counts_more(e: Evidence, part: Part) -> bool:
-    """Whether we are right, and R's counts first depart from the right ones by being higher."""
+def right_with_indices(e: Evidence, part: Part) -> bool:
+    """For a cause that shows only in R's indices and flags."""
     if not as_computed_plainly(e, part):
         return False
     if not e.argument("Windex"):
         raise NoProofError("only R's indices can show that, so pass Windex=True")
+    return True
+
+
+def r_counts_more(e: Evidence, part: Part) -> bool:
+    """Whether we are right, and R's counts first depart from the right ones by being higher."""
+    if not right_with_indices(e, part):
+        return False
     for indices in zip(*(_in_shared_rounds(e, f"Index/#{{}}/W{k}") for k in "123"), strict=True):
         excess = np.concatenate([theirs - right for right, theirs in indices])
         if np.nanmax(np.abs(excess)) > _COUNT_ROUNDING:

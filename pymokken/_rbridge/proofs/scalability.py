@@ -82,6 +82,15 @@ def interval_is_one(e: Evidence, part: Part) -> bool:
     return bool(undefined_in_r.all()) and confirms(_laid_out(H, suffix, e.X.shape[1]), part)
 
 
+def error_is_zero(e: Evidence, part: Part) -> bool:
+    """Where H is 1 its variance is 0, and R takes the root of a rounding error below that."""
+    suffix = part.path.removeprefix("se.H")
+    errors = _estimates(e.once(_everyone), suffix).errors()
+    ours, theirs = part.cells()
+    undefined_in_r = (ours == 0) & np.isnan(theirs)
+    return bool(undefined_in_r.all()) and confirms(_laid_out(errors, suffix, e.X.shape[1]), part)
+
+
 def _groups(e: Evidence) -> np.ndarray:
     """Each row's group, named as in the paths of R's answer."""
 
