@@ -177,6 +177,7 @@ def test_no_rule_hides_an_empty_answer(rules):
 TAMPERED = {
     "z_by_zero": ["Zij"],
     "interval_at_one": ["ci.Hij/Lower", "ci.Hi/Lower", "ci.H/Lower"],
+    "error_at_one": ["se.Hij", "se.Hi", "se.H"],
     "two_level_by_zero": ["Zij", "Zi", "Z"],
     "two_level_covariances": ["covHij", "covH"],
     "constant_in_a_group": ["Groups/0/Hij"],

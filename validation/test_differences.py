@@ -232,11 +232,13 @@ def test_a_group_without_the_lowest_score(r):
 
 
 def test_an_item_that_is_constant_in_a_group(r):
-    call, X = draw(775)
+    X = load("categories2")
+    call = Call("coefH", {"group_var": X.i1.to_numpy(), "se": False})
     _, expected = plain.guttman_errors(X, 1.0 * (call.arguments["group_var"] == 0), np.ones(len(X)))
-    assert expected[0, 3] == 0
-    assert r.answer(call, X).leaves["Groups/0/Hij"].values[0, 3] == 0
-    assert np.isnan(our_result(call, X).Groups[0].Hij.iloc[0, 3])
+    item = 1 + expected[0, 1:].argmin()
+    assert expected[0, item] == 0
+    assert r.answer(call, X).leaves["Groups/0/Hij"].values[0, item] == 0
+    assert np.isnan(our_result(call, X).Groups[0].Hij.iloc[0, item])
 
 
 def test_division_by_a_standard_error_of_0(r):
