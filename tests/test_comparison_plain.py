@@ -106,6 +106,10 @@ def test_orderings_that_r_does_not_give(name, arguments):
     assert not differences(Call("check_iio", arguments), load(name))
 
 
+def test_the_search_where_an_h_of_one_stops_r():
+    assert not differences(Call("aisp", {"type_z": "RP", "test_Hi": True}), load("duplicated"))
+
+
 def test_oplus_where_no_item_uses_every_score():
     X = load("small").iloc[:40, :3].clip(0, 1) + np.array([0, 1, 1])
     assert not differences(Call("check_errors", {"returnOplus": True}), X)

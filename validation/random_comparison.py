@@ -36,7 +36,7 @@ R_STOPS = {
     "subscript out of bounds": "check_errors",
     "essentially constant": "check_iio",
     "not enough 'x' observations": "check_iio",
-    "missing value where TRUE/FALSE needed": "check_iio",
+    "missing value where TRUE/FALSE needed": "check_iio aisp",
 }
 PLAINLY, BOTH_REFUSE, UNEXPLAINED = "checked plainly", "both refuse", "UNEXPLAINED"
 
