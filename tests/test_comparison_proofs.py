@@ -251,13 +251,25 @@ def test_a_tie_is_excused_only_if_all_our_later_rounds_are_right(rule, wrong, ex
     assert found[wrong].status == found[excused].status == DIFFERENT
 
 
-def test_r_must_have_removed_an_item_that_ties():
+def test_r_must_have_removed_an_item_that_ties(monkeypatch):
+    # Every H counts as tied, so the numbers of violations and flags must tell the items apart.
+    monkeypatch.setattr(removal, "_R_NOISE_REACH", np.inf)
+    monkeypatch.setattr(removal, "_H_ROUNDING", np.inf)
     case = trial("tie_in_ordering")
     theirs = case.r_giving("items.removed", [[1]], rows=("i6",))
     assert case.findings(theirs=theirs)["items.removed"].status == DIFFERENT
     case = trial("tie_in_association")
     theirs = case.r_giving("InScale/#3", np.transpose([[0, 1, 1, 1, 1, 1, 1, 0]]))
     assert case.findings(theirs=theirs)["InScale/#3"].status == DIFFERENT
+
+
+@pytest.mark.parametrize(
+    ("rule", "limit"),
+    [("tie_in_ordering", "_R_NOISE_REACH"), ("tie_in_association", "_H_ROUNDING")],
+)
+def test_items_whose_h_differs_do_not_tie(rule, limit, monkeypatch):
+    monkeypatch.setattr(removal, limit, -1)
+    assert {found.status for found in trial(rule).findings().values() if found.note} == {DIFFERENT}
 
 
 def test_zeros_can_only_raise_the_counts_of_r():
