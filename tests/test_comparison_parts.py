@@ -15,6 +15,7 @@ from pymokken._rbridge.compare import compare, our_result
 from pymokken._rbridge.functions import FUNCTIONS
 from pymokken._rbridge.parts import parts_of
 
+from . import plain
 from .comparing import DIFFERENT, EQUAL, R_FAILED, X, answer, compared, giving, leaf, statuses
 
 NAN, INF = math.nan, math.inf
@@ -264,9 +265,18 @@ def test_refusals(ours, theirs, status, note):
     assert comparison.call == Call("check_bounds")
 
 
-@pytest.mark.parametrize("function", ["check_reliability", "check_errors"])
-def test_two_functions_may_return_nothing(function):
-    assert statuses({}, Answer(), function) == {}
+@pytest.mark.parametrize(
+    ("call", "status"),
+    [
+        (Call("check_reliability", {"MS": False, "alpha": False, "lambda_2": False}), EQUAL),
+        (Call("check_reliability", {"MS": False, "alpha": False}), DIFFERENT),
+        (Call("check_errors", {"returnGplus": False}), EQUAL),
+        (Call("check_bounds", {"lower": False}), EQUAL),
+        (Call("coefH"), DIFFERENT),
+    ],
+)
+def test_r_may_return_nothing_only_if_nothing_was_asked_for(call, status):
+    assert [found.status for found in compare(call, plain.scores(), Answer()).findings] == [status]
 
 
 def test_a_crash_here_is_not_taken_for_a_refusal():

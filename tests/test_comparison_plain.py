@@ -131,3 +131,19 @@ def test_tied_steps_keep_their_own_order():
 )
 def test_groups(minsize, tops):
     assert group_tops(np.arange(6), minsize) == tops
+
+
+TWO_LEVEL = [
+    case
+    for case in CASES
+    if case.recorded and case.function in ("MLcoefH", "MLcoefZ") and case.data.name == "clusters"
+]
+
+
+@pytest.mark.parametrize("case", TWO_LEVEL, ids=lambda case: case.name)
+def test_two_level_tables_equal_r(case):
+    in_r = recorded(case.function)[case.name].answer.leaves
+    for path, part in plain_answer(*case.prepare()).leaves.items():
+        table, column = path.split("/")
+        theirs = in_r[table].values[:, in_r[table].columns.index(column)]
+        np.testing.assert_allclose(part.values.ravel(), theirs, 1e-10, 1e-10, err_msg=path)

@@ -224,6 +224,7 @@ def diagnostics():
     )
     yield from grid("check_bounds", [*EVERY, GUTTMAN, TWO, CONSTANT], {"upper": True})
     yield from grid("check_bounds", FEW, {}, {"quant": 0.75, "lower": False, "upper": True})
+    yield Case("check_bounds", FEW[0], {"lower": False})
     yield from grid(
         "check_errors",
         [*(d for d in EVERY if d != BFI), GUTTMAN, TWO, CONSTANT],

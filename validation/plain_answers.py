@@ -3,20 +3,27 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy.spatial.distance import squareform
 from scipy.stats import hypergeom, rankdata
 
-from pymokken._rbridge.answers import Answer
+from pymokken._rbridge.answers import Answer, Call
 from pymokken._rbridge.plain.association import check_ca
 from pymokken._rbridge.plain.groundwork import from_zero, leaf, under
 from pymokken._rbridge.plain.ordering import check_iio
 from pymokken._rbridge.plain.scalability import in_company, pair_sets, people
 from pymokken._rbridge.plain.selection import Items, Search
+from pymokken._rbridge.proofs.evidence import Evidence
+from pymokken._rbridge.proofs.multilevel import table_columns
 
 ORDERS = 1000
+ZEROED = {
+    "HWij": slice(0, 1),
+    "HBij": slice(1, 2),
+}  # the pairs that R overwrites, as we do by default
 
 
 def uniforms_after_seed_1(count):
@@ -173,7 +180,26 @@ def aisp(X, lowerbound=0.3, alpha=0.05, StartSet=(), type_z="Z", test_Hi=False, 
     return Answer({"": leaf(scales, X.columns)})
 
 
+def two_level(function, X, **arguments):
+    """The tables of `MLcoefH` and `MLcoefZ`, column by column."""
+    evidence, parts = Evidence(Call(function, arguments), X, None, Answer()), {}
+    range_preserving = arguments.get("type_z") == "RP"
+    unwanted = {
+        "se.": not arguments.get("se", True),
+        "ci.": not arguments.get("ci"),
+        "HBW": range_preserving,
+    }
+    for suffix in ("ij", "i", ""):
+        for name, values in table_columns(evidence, suffix).items():
+            if range_preserving and name in ZEROED:
+                values[ZEROED[name]] = 0
+            if not unwanted.get(name[:3]):
+                parts[f"{function[-1]}{suffix}/{name}"] = leaf(values)
+    return Answer(parts)
+
+
 PLAIN = {f.__name__: f for f in (aisp, check_iio, check_ca, check_errors, coefH, coefZ, MLweight)}
+PLAIN |= {function: partial(two_level, function) for function in ("MLcoefH", "MLcoefZ")}
 
 
 def plain_answer(call, X):

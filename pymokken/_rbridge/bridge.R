@@ -110,6 +110,8 @@ adapters <- list(
     result <- mokken::check.ca(..., Windex = Windex)
     if (Windex) result else list(InScale = result)
   },
+  # With both kinds switched off, R gives NA for an empty list.
+  check.bounds = function(...) Filter(is.list, as.list(mokken::check.bounds(...))),
   check.norms = function(X, nice.output) mokken::check.norms(rowSums(X), nice.output = FALSE),
   # R returns complete data once, where pymokken returns as many tables as were asked for.
   twoway = function(X, nCompletedDataSets = 1, ...) {

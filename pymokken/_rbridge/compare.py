@@ -22,8 +22,12 @@ DIFFERENT = "DIFFERENT"
 NOT_VERIFIED = "not verified"
 R_FAILED = "R gave no answer"
 
-# With every statistic switched off, these return an empty list in R.
-_MAY_BE_EMPTY = ("check_reliability", "check_errors")
+# With these statistics switched off, R's answer is empty.
+_ON_BY_DEFAULT = {
+    "check_reliability": ("MS", "alpha", "lambda_2"),
+    "check_errors": ("returnGplus",),
+    "check_bounds": ("lower",),
+}
 
 
 class Finding(NamedTuple):
@@ -69,13 +73,20 @@ def compare(call: Call, X: pd.DataFrame, answer: Answer) -> Comparison:
         return Comparison(call, [_without_an_answer(result, answer)])
     if isinstance(result, MokkenError):
         parts = [Part("", fault=f"R answered, and pymokken refused: {result}")]
-    elif not answer.leaves and call.function not in _MAY_BE_EMPTY:
+    elif not answer.leaves and _asks_for_nothing(call):
+        return Comparison(call, [Finding("", EQUAL, note="nothing was asked for")])
+    elif not answer.leaves:
         return Comparison(call, [Finding("", DIFFERENT, note="R's answer is empty")])
     else:
         parts = list(parts_of(call.function, result, answer))
     evidence = Evidence(call, X, result, answer)
     with np.errstate(all="ignore"):  # the proofs divide by 0 where the definitions do
         return Comparison(call, [_finding(part, evidence) for part in parts])
+
+
+def _asks_for_nothing(call: Call) -> bool:
+    switches = _ON_BY_DEFAULT.get(call.function)
+    return switches is not None and not any(call.arguments.get(name, True) for name in switches)
 
 
 def _without_an_answer(result: Any, answer: Answer) -> Finding:

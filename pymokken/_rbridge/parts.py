@@ -50,6 +50,9 @@ def parts_of(function: str, result: Any, answer: Answer) -> Iterator[Part]:
         except (KeyError, IndexError, TypeError):
             yield Part(path, None, theirs, "pymokken's result has no such part")
         else:
+            if isinstance(ours, Result):
+                yield Part(path, None, theirs, "R has one value for what has several parts here")
+                continue
             yield _judge(path, _as_leaf(ours), theirs, tolerance(function, path))
     # A list that is longer here than in R has parts that no path of R's leads to.
     for path, ours in reached.items():

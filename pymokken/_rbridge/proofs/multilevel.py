@@ -49,7 +49,7 @@ def some_divisor_is_zero(e: Evidence) -> bool:
     )
 
 
-def _columns(e: Evidence, suffix: str) -> dict[str, np.ndarray]:
+def table_columns(e: Evidence, suffix: str) -> dict[str, np.ndarray]:
     """Every column that the call's table can have, by R's name."""
     columns = {}
     for kind, found in e.once(_estimates, suffix).items():
@@ -67,7 +67,7 @@ def table_divides_by_zero(e: Evidence, part: Part) -> bool:
     assert part.ours is not None
     ours, theirs = part.cells()
     at_an_end = ~np.isfinite(ours) | ((ours == 1) & ~np.isfinite(theirs))
-    columns = _columns(e, part.path[1:])
+    columns = table_columns(e, part.path[1:])
     return bool(at_an_end.all()) and confirms(
         np.column_stack([columns[name] for name in part.ours.columns]), part
     )
