@@ -92,7 +92,7 @@ BOTH_REFUSE = (mk.MokkenError("no"), Answer(error="nein"))
         ({"ICC": AGREES, "twoway": ({"H": 7}, {"H": 0})}, [EQUAL, NOT_VERIFIED], False),
         ({"recode": R_STOPS}, [R_FAILED], False),
         ({"recode": BOTH_REFUSE}, [EQUAL], False),
-        ({"check_errors": ({}, {})}, [], False),
+        ({"check_errors": ({}, {})}, [DIFFERENT], False),
         ({"ICC": AGREES, "recode": R_STOPS}, [EQUAL, R_FAILED], True),
         ({"ICC": AGREES, "recode": BOTH_REFUSE}, [EQUAL, EQUAL], True),
         ({"ICC": AGREES, "recode": DIFFERS}, [EQUAL, DIFFERENT], False),

@@ -1,59 +1,72 @@
 """Time R and pymokken on the same data in one run: ``tox -e bench``.
 
-Both get the same number of BLAS threads. Each timing starts from a data frame, and nothing is
-kept between calls. A full run rewrites its tables in docs/speed.md.
-Name parts of the rows' titles to run only those: ``tox -e bench -- aisp``.
+Both get one BLAS thread. Each timing starts from a data frame, and nothing is kept between calls.
+Each part rewrites its table in docs/speed.md, and the run fails if a ratio is below its floor.
+Name "everyday", "other", "job" or "genetic" to run one part.
 """
 
 import os
 import sys
 
-THREADS = os.environ.setdefault("OPENBLAS_NUM_THREADS", str(min(os.cpu_count(), 2)))
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import platform  # noqa: E402
-import warnings  # noqa: E402
-from functools import partial  # noqa: E402
-from typing import NamedTuple  # noqa: E402
+import platform
+import warnings
+from functools import partial
+from typing import NamedTuple
 
-import numpy as np  # noqa: E402
+import numpy as np
 
-import pymokken as mk  # noqa: E402
-from pymokken._rbridge.session import RSession  # noqa: E402
+import pymokken as mk
+from pymokken._rbridge.session import RSession
 
-from .genetic_quality import genetic_table  # noqa: E402
-from .pages import rewrite_section  # noqa: E402
-from .timing import benchmark_data, median_seconds  # noqa: E402
+from .genetic_quality import genetic_table
+from .pages import rewrite_section
+from .timing import benchmark_data, median_seconds, two_scales
 
 SWEEP = np.arange(12) / 20
+LEAST_FOR_THE_JOB = 50
 
 
 class Row(NamedTuple):
     title: str
     r_code: str
     call: object
-    target: float
-    data: object = None
+    least: float  # times faster, on the first data set
+    data: object = benchmark_data
 
 
-ROWS = [
-    Row("coefH with SEs", "coefH(X, results = FALSE)", mk.coefH, 200),
+def summarised(check):
+    return lambda X: check(X).summary()
+
+
+def personality():
+    bfi = mk.data("bfi")
+    return mk.recode(bfi.iloc[:, :25].dropna(), bfi.attrs["reversed"])
+
+
+DATA = {
+    "One trait, 2,000 x 20 x 5": benchmark_data,
+    "Two traits, 2,000 x 20 x 5": two_scales,
+    "`bfi`, 2,436 x 25 x 6": personality,
+    "One trait, 300 x 10 x 2": partial(benchmark_data, 300, 10, 2),
+}
+EVERYDAY = [
+    Row("coefH", "coefH(X, results = FALSE)", mk.coefH, 200),
     Row("aisp", "aisp(X)", mk.aisp, 150),
-    Row("aisp, 12 lower bounds", "aisp(X, (0:11) / 20)", lambda X: mk.aisp(X, SWEEP), 400),
     Row(
         "check_monotonicity",
         "summary(check.monotonicity(X))",
-        lambda X: mk.check_monotonicity(X).summary(),
+        summarised(mk.check_monotonicity),
         20,
     ),
+    Row("check_iio", "summary(check.iio(X))", summarised(mk.check_iio), 50),
+    Row("check_restscore", "summary(check.restscore(X))", summarised(mk.check_restscore), 40),
     Row("check_reliability", "check.reliability(X)", mk.check_reliability, 30),
-    Row("check_iio", "summary(check.iio(X))", lambda X: mk.check_iio(X).summary(), 50),
-    Row(
-        "check_restscore",
-        "summary(check.restscore(X))",
-        lambda X: mk.check_restscore(X).summary(),
-        40,
-    ),
-    Row("check_pmatrix", "summary(check.pmatrix(X))", lambda X: mk.check_pmatrix(X).summary(), 100),
+]
+OTHER = [
+    Row("aisp, 12 lower bounds", "aisp(X, (0:11) / 20)", lambda X: mk.aisp(X, SWEEP), 400),
+    Row("check_pmatrix", "summary(check.pmatrix(X))", summarised(mk.check_pmatrix), 100),
     Row("check_errors", "check.errors(X)", mk.check_errors, 500),
     Row("check_ca", "check.ca(X)", mk.check_ca, 200),
     Row("aisp, type_z WB", "aisp(X, type.z = 'WB')", lambda X: mk.aisp(X, type_z="WB"), 100),
@@ -63,7 +76,7 @@ ROWS = [
         "psych::glb.algebraic(cov(X))",
         mk.reliability_bounds,
         1,
-        lambda: benchmark_data(items=80),
+        partial(benchmark_data, items=80),
     ),
     Row("aisp_stability, 1,000 resamples", "for (k in 1:5) aisp(X)", mk.aisp_stability, 1),
     Row(
@@ -76,11 +89,15 @@ ROWS = [
 ]
 
 
-def r_seconds(r, code, X, budget=3.0):
+def r_seconds(r, code, X, budget=1.5):
     """The median time, measured inside R. A call that alone exceeds the budget is made once."""
     answer = r.evaluate(
         f"""library(mokken); X <- as.data.frame(X); times <- c()
-        while (sum(times) < {budget}) times <- c(times, system.time({code})[["elapsed"]])
+        while (sum(times) < {budget}) {{
+          start <- Sys.time()
+          {code}
+          times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
+        }}
         median(if (length(times) > 2) times[-1] else times)""",
         X=X,
     )
@@ -89,41 +106,62 @@ def r_seconds(r, code, X, budget=3.0):
     return answer.number()
 
 
-def timing_table(r, rows):
-    lines, missed = (
-        ["| Call | R (s) | pymokken (ms) | Times faster | Target |", "|---|--:|--:|--:|--:|"],
-        0,
-    )
-    for row in rows:
-        X = benchmark_data() if row.data is None else row.data()
-        theirs, ours = r_seconds(r, row.r_code, X), median_seconds(partial(row.call, X))
-        short, speedup = theirs / ours < row.target, theirs / ours
-        missed += short
-        cells = (
-            f"{theirs:.2f} | {1000 * ours:,.1f} | {speedup:,.{int(speedup < 10)}f} | {row.target:g}"
-        )
-        lines.append(f"| {row.title} | {cells}{' MISSED' * short} |")
+def is_short(title, speedup, least):
+    if speedup < least:
+        print(f"{title} is {speedup:.1f} times faster, and should be {least:g}.", file=sys.stderr)
+    return speedup < least
+
+
+def everyday(r):
+    """The commonest calls, on several data sets."""
+    sets = [make() for make in DATA.values()]
+    lines, missed = [f"| Times faster | {' | '.join(DATA)} |", "|---|" + "--:|" * len(DATA)], 0
+    for row in EVERYDAY:
+        ratios = [r_seconds(r, row.r_code, X) / median_seconds(partial(row.call, X)) for X in sets]
+        missed += is_short(row.title, ratios[0], row.least)
+        lines.append(f"| `{row.title}` | {' | '.join(f'{ratio:,.0f}' for ratio in ratios)} |")
     return "\n".join(lines), missed
+
+
+def timing_table(r, rows):
+    lines, missed = ["| Call | R (s) | pymokken (ms) | Times faster |", "|---|--:|--:|--:|"], 0
+    for row in rows:
+        X = row.data()
+        theirs, ours = r_seconds(r, row.r_code, X), median_seconds(partial(row.call, X))
+        speedup = theirs / ours
+        missed += is_short(row.title, speedup, row.least)
+        shown = f"{speedup:,.1f}" if speedup < 10 else f"{speedup:,.0f}"
+        lines.append(f"| {row.title} | {theirs:.2f} | {1000 * ours:,.1f} | {shown} |")
+    return "\n".join(lines), missed
+
+
+def job(r):
+    """`analyze`, against the R calls that its own report prints."""
+    _reading, calls = mk.analyze(two_scales()).r_code.split("X <- data\n")
+    return timing_table(r, [Row("`analyze`", calls, mk.analyze, LEAST_FOR_THE_JOB, two_scales)])
+
+
+PARTS = {
+    "job": job,
+    "everyday": everyday,
+    "other": partial(timing_table, rows=OTHER),
+    "genetic": genetic_table,
+}
 
 
 def main(wanted):
     warnings.simplefilter("ignore", mk.MokkenWarning)
+    failures = 0
     with RSession(timeout=900) as r:
         blas = r.evaluate("extSoftVersion()[['BLAS']]").leaves[""].values.item()
         print(f"{r.versions()}, Python {platform.python_version()}, NumPy {np.__version__}")
-        print(f"{THREADS} thread(s) each. R's BLAS: {blas}\n", flush=True)
         if "openblas" not in blas.lower():
             raise SystemExit("R must use OpenBLAS, as NumPy does. On Debian, install libopenblas0.")
-        rows = [row for row in ROWS if not wanted or any(part in row.title for part in wanted)]
-        tables = {"R": timing_table(r, rows)}
-        if not wanted or "genetic" in wanted:
-            tables["genetic"] = genetic_table(r)
-    for name, (text, _) in tables.items():
-        if wanted:
-            print(text)
-        else:
-            rewrite_section("speed.md", name, text)
-    return sum(missed for _, missed in tables.values())
+        for part in wanted or PARTS:
+            text, missed = PARTS[part](r)
+            rewrite_section("speed.md", part, text)
+            failures += missed
+    return failures
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Our genetic search against R's, five seeds each: ``tox -e bench -- genetic``."""
 
+import sys
 import time
 
 import numpy as np
@@ -49,7 +50,9 @@ def genetic_table(r):
             found.append(lengths(scales))
             missed += not all(is_scale(X.loc[:, scales == k], 0.3) for k in set(scales) - {0})
         short = min(found) < theirs or max(times) > seconds
-        missed += short
-        cells = f"{theirs} | {min(found)} | {seconds:.2f} | {max(times):.2f}{' MISSED' * short}"
+        if short:
+            missed += 1
+            print(f"On {name}, our search is worse or slower than R's.", file=sys.stderr)
+        cells = f"{theirs} | {min(found)} | {seconds:.2f} | {max(times):.2f}"
         lines.append(f"| {name} 1-{n_items} | {cells} |")
     return "\n".join(lines), missed

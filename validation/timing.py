@@ -19,6 +19,11 @@ def benchmark_data(n=2000, items=20, categories=5):
     return pd.DataFrame(pool.to_numpy()[rng.integers(len(pool), size=n)], columns=pool.columns)
 
 
+def two_scales():
+    """2,000 people, and two traits of ten items each."""
+    return graded(np.random.default_rng(1), 2000, 20, 5, dimensions=2, slope=2.0)
+
+
 def median_seconds(call, budget=1.0, least=3):
     """The median of as many calls as fit the budget, after one to warm up."""
     call()
