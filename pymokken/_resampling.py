@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -64,9 +65,11 @@ def _check_workers(n_jobs: object) -> None:
 def with_progress(
     steps: Iterable[T], title: str, progress: bool | None, total: int | None = None
 ) -> Iterable[T]:
+    shown = arg.optional_flag(progress, "progress")
+    if shown is None and hasattr(sys.stderr, "isatty") and not sys.stderr.isatty():
+        return steps  # no bar would show, so its library need not load
     from tqdm import tqdm
 
-    shown = arg.optional_flag(progress, "progress")
     return tqdm(
         steps,
         title,

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .._errors import MokkenError
 from .parser import parse
 
 
-def _run(options: Namespace) -> int:
-    if options.command == "inspect":
+def _command(name: str) -> Callable[[Namespace], int]:
+    if name == "inspect":
         from .inspect import run
-    elif options.command == "analyze":
+    elif name == "analyze":
         from .analyze import run
     else:
         from .crosscheck import run
-    return run(options)
+    return run
+
+
+def _command_in_own_process(name: str) -> Callable[[Namespace], int]:
+    """Modules live until the end, so the garbage collector need never look through them."""
+    gc.disable()
+    try:
+        return _command(name)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        status = _run(options)
+        load = _command_in_own_process if argv is None else _command
+        status = load(options.command)(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader, such as `head`, has had enough

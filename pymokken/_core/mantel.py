@@ -11,8 +11,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from .sample import Sample
 
@@ -35,6 +33,8 @@ class Mantel:
 
 def mantel(sample: Sample, item: int, groups: np.ndarray, strata: np.ndarray) -> Mantel:
     """``groups`` and ``strata`` are numbered from 0. Weights must have a mean of 1."""
+    from scipy.sparse.csgraph import connected_components  # takes a while to import
+
     shape = (int(strata.max()) + 1, int(groups.max()) + 1, sample.m + 1)
     cells = (strata * shape[1] + groups) * shape[2] + sample.x[item]
 
@@ -115,6 +115,8 @@ def _between_clusters(
     shares: np.ndarray,
 ) -> np.ndarray:
     """The totals are not centred, as in a score test, which keeps the level with few clusters."""
+    from scipy.sparse import coo_matrix
+
     if sample.weights is not None:
         residuals = residuals * sample.weights
     cluster = sample.cluster_of

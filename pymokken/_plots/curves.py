@@ -83,11 +83,12 @@ class _Plot:
         ]
 
     def band(self, curve: pd.DataFrame, color: str) -> list[Shape]:
-        known = curve.dropna(subset=["Lower", "Upper"])
-        if known.empty:
+        x, low, high = (curve[name].to_numpy(dtype=float) for name in ("x", "Lower", "Upper"))
+        known = ~np.isnan(low) & ~np.isnan(high)
+        if not known.any():
             return []
-        upper, lower = (self.points(known["x"], known[end]) for end in ("Upper", "Lower"))
-        if len(known) == 1:  # a single point has no width to shade
+        upper, lower = self.points(x[known], high[known]), self.points(x[known], low[known])
+        if len(upper) == 1:  # a single point has no width to shade
             return [Line([*upper, *lower], color)]
         return [Band([*upper, *reversed(lower)], color)]
 

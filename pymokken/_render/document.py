@@ -35,14 +35,18 @@ class Table:
     def digits_of(self, column: Any) -> int:
         return self.other_digits.get(str(column), self.digits)
 
+    def column_texts(self) -> list[list[str]]:
+        """The cells of each column, as text."""
+        columns = []
+        for name, column in self.frame.items():
+            digits, is_p_value = self.digits_of(name), name in _P_VALUES
+            columns.append([_cell(value, digits, is_p_value) for value in column.tolist()])
+        return columns
+
     def cells(self) -> pd.DataFrame:
         """The table as text."""
-        columns = [
-            [_cell(value, self.digits_of(name), name in _P_VALUES) for value in column.tolist()]
-            for name, column in self.frame.items()
-        ]
         shown = pd.DataFrame(
-            dict(enumerate(columns)), index=self.frame.index.map(str), dtype=object
+            dict(enumerate(self.column_texts())), index=self.frame.index.map(str), dtype=object
         )
         return shown.set_axis([str(name) for name in self.frame.columns], axis=1)
 

@@ -137,17 +137,16 @@ def _findings(block: Findings) -> str:
 
 
 def _table(block: Table) -> str:
-    cells = block.cells()
     kinds = ["" if dtype.kind in "biuf" else ' class="words"' for dtype in block.frame.dtypes]
     head = "".join(
         f'<th scope="col"{kind}>{escape(str(name))}</th>'
-        for name, kind in zip(cells, kinds, strict=True)
+        for name, kind in zip(block.frame.columns, kinds, strict=True)
     )
     rows = "".join(
         f'<tr><th scope="row">{escape(name)}</th>'
         + "".join(f"<td{kind}>{escape(cell)}</td>" for cell, kind in zip(row, kinds, strict=True))
         + "</tr>"
-        for name, *row in cells.itertuples()
+        for name, *row in zip(map(str, block.frame.index), *block.column_texts(), strict=True)
     )
     table = f"<table><thead><tr><td></td>{head}</tr></thead><tbody>{rows}</tbody></table>"
     table = f'<div class="scroll">{table}</div>'
