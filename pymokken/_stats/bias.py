@@ -225,7 +225,8 @@ def item_bias(
     Mantel, N., & Haenszel, W. (1959). Statistical aspects of the analysis of data from
     retrospective studies of disease. *Journal of the National Cancer Institute, 22*, 719-748.
 
-    Molenaar, I. W., & Sijtsma, K. (2000). *User's manual MSP5 for Windows*. iec ProGAMMA.
+    Molenaar, I. W., & Sijtsma, K. (2000). *User's manual MSP5 for Windows* [Software manual]. IEC
+    ProGAMMA.
 
     Zieky, M. (1993). Practical questions in the use of DIF statistics in test development. In P. W.
     Holland & H. Wainer (Eds.), *Differential item functioning* (pp. 337-347). Erlbaum.

@@ -92,7 +92,7 @@ def check_bounds(
     References
     ----------
     Ellis, J. L. (2014). An inequality for correlations in unidimensional monotone latent variable
-    models for binary variables. Psychometrika, 79, 303-316.
+    models for binary variables. *Psychometrika, 79*, 303-316.
     https://doi.org/10.1007/s11336-013-9341-5
 
     Examples

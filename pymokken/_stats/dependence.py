@@ -137,9 +137,8 @@ def local_dependence(
 
     Examples
     --------
-    >>> import pymokken
-    >>> X = pymokken.data("bfi")[["N1", "N2", "N3", "N4", "N5"]].dropna()
-    >>> pymokken.local_dependence(X).flagged[0]
+    >>> X = mk.data("bfi")[["N1", "N2", "N3", "N4", "N5"]].dropna()
+    >>> mk.local_dependence(X).flagged[0]
     ('N1', 'N2')
     """
     alpha = arg.probability(alpha, "alpha")

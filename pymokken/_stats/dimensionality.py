@@ -146,9 +146,8 @@ def dimensionality(
 
     Examples
     --------
-    >>> import pymokken
-    >>> X = pymokken.data("bfi")[["A2", "A3", "A5", "E3", "E4", "E5", "N1", "N2", "N3"]].dropna()
-    >>> result = pymokken.dimensionality(X)
+    >>> X = mk.data("bfi")[["A2", "A3", "A5", "E3", "E4", "E5", "N1", "N2", "N3"]].dropna()
+    >>> result = mk.dimensionality(X)
     >>> result.flagged, result.parts[1]
     (True, ('N1', 'N2', 'N3'))
     """

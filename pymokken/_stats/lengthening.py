@@ -31,11 +31,11 @@ def spearman_brown(reliability: float, factor: float) -> float:
 
     References
     ----------
-    Brown, W. (1910). Some experimental results in the correlation of mental abilities. British
-    Journal of Psychology, 3, 296-322. https://doi.org/10.1111/j.2044-8295.1910.tb00207.x
+    Brown, W. (1910). Some experimental results in the correlation of mental abilities. *British
+    Journal of Psychology, 3*, 296-322. https://doi.org/10.1111/j.2044-8295.1910.tb00207.x
 
-    Spearman, C. (1910). Correlation calculated from faulty data. British Journal of Psychology, 3,
-    271-295. https://doi.org/10.1111/j.2044-8295.1910.tb00206.x
+    Spearman, C. (1910). Correlation calculated from faulty data. *British Journal of Psychology,
+    3*, 271-295. https://doi.org/10.1111/j.2044-8295.1910.tb00206.x
 
     Examples
     --------
@@ -73,11 +73,11 @@ def lengthening_factor(reliability: float, target: float) -> float:
 
     References
     ----------
-    Brown, W. (1910). Some experimental results in the correlation of mental abilities. British
-    Journal of Psychology, 3, 296-322. https://doi.org/10.1111/j.2044-8295.1910.tb00207.x
+    Brown, W. (1910). Some experimental results in the correlation of mental abilities. *British
+    Journal of Psychology, 3*, 296-322. https://doi.org/10.1111/j.2044-8295.1910.tb00207.x
 
-    Spearman, C. (1910). Correlation calculated from faulty data. British Journal of Psychology, 3,
-    271-295. https://doi.org/10.1111/j.2044-8295.1910.tb00206.x
+    Spearman, C. (1910). Correlation calculated from faulty data. *British Journal of Psychology,
+    3*, 271-295. https://doi.org/10.1111/j.2044-8295.1910.tb00206.x
 
     Examples
     --------

@@ -232,24 +232,24 @@ def reliability_bounds(
     References
     ----------
     Feldt, L. S. (1965). The approximate sampling distribution of Kuder-Richardson reliability
-    coefficient twenty. Psychometrika, 30, 357-370.
+    coefficient twenty. *Psychometrika, 30*, 357-370.
 
-    Guttman, L. (1945). A basis for analyzing test-retest reliability. Psychometrika, 10, 255-282.
+    Guttman, L. (1945). A basis for analyzing test-retest reliability. *Psychometrika, 10*, 255-282.
     https://doi.org/10.1007/BF02288892
 
     Jackson, P. H., & Agunwamba, C. C. (1977). Lower bounds for the reliability of the total score
-    on a test composed of non-homogeneous items: I. Algebraic lower bounds. Psychometrika, 42,
+    on a test composed of non-homogeneous items: I. Algebraic lower bounds. *Psychometrika, 42*,
     567-578.
 
     Ten Berge, J. M. F., & Zegers, F. E. (1978). A series of lower bounds to the reliability of a
-    test. Psychometrika, 43, 575-579.
+    test. *Psychometrika, 43*, 575-579.
 
-    Verhelst, N. D. (1998). Estimating the reliability of a test from a single test administration
+    Verhelst, N. D. (1998). *Estimating the reliability of a test from a single test administration*
     (Measurement and Research Department Report 98-2). Cito.
 
     Woodhouse, B., & Jackson, P. H. (1977). Lower bounds for the reliability of the total score on a
     test composed of non-homogeneous items: II. A search procedure to locate the greatest lower
-    bound. Psychometrika, 42, 579-591.
+    bound. *Psychometrika, 42*, 579-591.
 
     Examples
     --------

@@ -99,7 +99,7 @@ def check_norms(
     References
     ----------
     Oosterhuis, H. E. M., Van der Ark, L. A., & Sijtsma, K. (2017). Standard errors and confidence
-    intervals of norm statistics for educational and psychological tests. Psychometrika, 82,
+    intervals of norm statistics for educational and psychological tests. *Psychometrika, 82*,
     559-588. https://doi.org/10.1007/s11336-016-9535-8
 
     Examples

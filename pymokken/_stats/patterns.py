@@ -73,9 +73,10 @@ def p_matrices(X: TableLike, *, missing: Missing = "error") -> PMatrices:
     References
     ----------
     Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
-    The Mokken scale analysis. Behavior Research Methods, Instruments, & Computers, 20, 471-480.
+    The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
+    471-480.
 
-    Mokken, R. J. (1971). A theory and procedure of scale analysis. De Gruyter.
+    Mokken, R. J. (1971). *A theory and procedure of scale analysis*. De Gruyter.
 
     Examples
     --------
@@ -135,10 +136,11 @@ def response_patterns(X: TableLike, *, missing: Missing = "error") -> pd.DataFra
     References
     ----------
     Kingma, J., & Taerum, T. (1988). A FORTRAN 77 program for a nonparametric item response model:
-    The Mokken scale analysis. Behavior Research Methods, Instruments, & Computers, 20, 471-480.
+    The Mokken scale analysis. *Behavior Research Methods, Instruments, & Computers, 20*(5),
+    471-480.
 
     Zijlstra, W. P., Van der Ark, L. A., & Sijtsma, K. (2007). Outlier detection in test and
-    questionnaire data. Multivariate Behavioral Research, 42, 531-555.
+    questionnaire data. *Multivariate Behavioral Research, 42*, 531-555.
     https://doi.org/10.1080/00273170701384340
 
     Examples

@@ -223,12 +223,12 @@ def twoway(
     References
     ----------
     Bernaards, C. A., & Sijtsma, K. (2000). Influence of imputation and EM methods on factor
-    analysis when item nonresponse in questionnaire data is nonignorable. Multivariate Behavioral
-    Research, 35, 321-364. https://doi.org/10.1207/S15327906MBR3503_03
+    analysis when item nonresponse in questionnaire data is nonignorable. *Multivariate Behavioral
+    Research, 35*, 321-364. https://doi.org/10.1207/S15327906MBR3503_03
 
     Van Ginkel, J. R., Van der Ark, L. A., & Sijtsma, K. (2007). Multiple imputation of item scores
-    in test and questionnaire data, and influence on psychometric results. Multivariate Behavioral
-    Research, 42, 387-414. https://doi.org/10.1080/00273170701360803
+    in test and questionnaire data, and influence on psychometric results. *Multivariate Behavioral
+    Research, 42*, 387-414. https://doi.org/10.1080/00273170701360803
 
     Examples
     --------

@@ -94,7 +94,7 @@ def simulate(
     References
     ----------
     Van der Ark, L. A., Van der Palm, D. W., & Sijtsma, K. (2011). A latent class approach to
-    estimating test-score reliability. Applied Psychological Measurement, 35, 380-392.
+    estimating test-score reliability. *Applied Psychological Measurement, 35*, 380-392.
     https://doi.org/10.1177/0146621610392911
 
     Examples
