@@ -11,7 +11,6 @@ from .._core.classical import opposed_items
 from .._core.scalability import moments
 from .._errors import listing, quiet
 from .._input.codes import Doubt
-from .._input.scores import checked_scores
 from .._input.table import row_name
 from .preparing import rows_with
 from .study import Study
@@ -65,9 +64,8 @@ def look_reversed(study: Study, sets: Iterable[Sequence[str]]) -> tuple[str, ...
     """The items that run against the others of their set, judged on every pair of answers."""
     found = set()
     for items in sets:
-        X = study.frame(items, study.usable(items, "pairwise"))
-        pairs = moments(checked_scores(X, "pairwise", pairwise_ok=True).sample)
+        pairs = moments(study.scores(items, study.usable(items, "pairwise")).sample)
         spread = np.sqrt(pairs.margins.variances * pairs.margins.variances.T)
         correlations = pairs.cov / np.where(spread > 0, spread, np.inf)
-        found |= set(X.columns[opposed_items(correlations, pairs.margins.n)])
+        found |= set(pd.Index(items)[opposed_items(correlations, pairs.margins.n)])
     return tuple(item for item in study.labels if item in found)

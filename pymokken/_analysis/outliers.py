@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.outlier_share import expected_outlier_share
-from .._core.outliers import fences, guttman_errors
+from .._core.outliers import guttman_errors, tukey_fence
 from .._errors import quiet
-from .._input.scores import checked_scores
 from .._stats.scalability import coefH
 from .result import ScaleAnalysis
 from .selection import Pool, members, normal_partition
@@ -28,9 +27,9 @@ def find_outliers(study: Study, items: Sequence[str]) -> tuple[np.ndarray, dict[
     outlying = np.zeros_like(rows)
     if rows.sum() < LEAST_PEOPLE or len(items) < 2:
         return outlying, {"outliers": None, "fence": None, "n_complete": int(rows.sum())}
-    scores = checked_scores(study.frame(items, rows))
+    scores = study.scores(items, rows)
     errors = guttman_errors(scores.sample)
-    fence, _ = fences(errors, True)
+    fence = tukey_fence(errors)
     outlying[rows] = errors > fence
     found = pd.Series(errors, index=scores.index, name="Gplus")[errors > fence]
     return outlying, {
@@ -48,7 +47,7 @@ def without_outliers(
     """Each Hi and then H in ``rows``, or None if some item does not vary there."""
     if len(study.varying(scale.items, rows)) < len(scale.items):
         return None
-    X = study.frame(scale.items, rows)
+    X = study.scores(scale.items, rows)
     h = coefH(X, se=False, missing=settings.missing, **study.arguments(rows, "weights"))
     return pd.Series([*h.Hi, h.H], index=[*scale.items, "(scale)"], name="H")
 

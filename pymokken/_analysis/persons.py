@@ -24,9 +24,9 @@ def person_table(study: Study, scales: Sequence[ScaleAnalysis]) -> pd.DataFrame:
     for scale in scales:
         name = scale._name or f"scale {scale.number}"
         rows = study.n_answers(scale.items) == len(scale.items)
-        X = study.frame(scale.items, rows)
-        values = {name: X.to_numpy().sum(axis=1, dtype=float)}
-        if len(X) >= LEAST_PEOPLE and study.varying(scale.items, rows):
+        values = {name: study.x[study.places(scale.items)].sum(axis=0, dtype=float)[rows]}
+        if rows.sum() >= LEAST_PEOPLE and study.varying(scale.items, rows):
+            X = study.scores(scale.items, rows)
             fit = person_fit(X, values={item: study.ranges[item] for item in scale.items})
             values |= {f"{name} {column}": fit[column].to_numpy() for column in ("Hi", "G_normed")}
         for column, given in values.items():

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._errors import MokkenError
@@ -174,6 +175,26 @@ class ScaleAnalysis(Result):
         return {key: plain(summarised.get(key, self[key])) for key in self}
 
 
+class _WidenedOnUse:
+    """The field ``scores``. Its items come in the smallest type that holds them, and get their
+    64 bits, which take up to eight times the memory, when it is first read.
+    """
+
+    def __set__(self, analysis: Analysis, scores: pd.DataFrame) -> None:
+        vars(analysis)["scores"] = scores
+
+    def __get__(self, analysis: Analysis | None, owner: type) -> pd.DataFrame:
+        if analysis is None:
+            raise AttributeError("scores")  # which tells dataclasses that there is no default
+        scores, n_items = vars(analysis)["scores"], len(analysis.partition)
+        given = scores.dtypes.iloc[0]
+        wide = np.float64 if given.kind == "f" else np.int64
+        if given != wide:
+            parts = [scores.iloc[:, :n_items].astype(wide), scores.iloc[:, n_items:]]
+            scores = vars(analysis)["scores"] = pd.concat(parts, axis=1)
+        return scores
+
+
 class Analysis(SampleResult):
     """The result of `analyze`. Printing it gives the report as text.
 
@@ -228,7 +249,7 @@ class Analysis(SampleResult):
     notes: tuple[str, ...]
     python_code: str
     r_code: str
-    scores: pd.DataFrame
+    scores: pd.DataFrame = _WidenedOnUse()  # type: ignore[assignment]
     persons: pd.DataFrame
     declared: bool = False
     blocks: tuple[tuple[str, ...], ...] = ()

@@ -153,7 +153,7 @@ def run(
         constant |= set((scales or {})[name]) - set(pool.items)
     with quiet():
         together = coefH(
-            study.frame(searched.items, searched.rows),
+            study.scores(searched.items, searched.rows),
             se=False,
             missing=searched.missing,
             **study.arguments(searched.rows, "weights"),
@@ -180,9 +180,8 @@ def run(
 
 
 def _exported(study: Study, items: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
-    """The scores as analysed, then a column for each of the group, the cluster and the weight."""
+    """The scores as analysed, in a small type, then the group, the cluster and the weight."""
     scores = study.frame(items, rows)
-    scores = scores.astype(float if scores.dtypes.iloc[0].kind == "f" else np.int64)
     for name, variable in study.variables.items():
         scores[f"({name})"] = joined(variable[rows]).to_numpy()
     return scores

@@ -15,6 +15,7 @@ from .._core.classical import mu
 from .._core.delta import z_against
 from .._core.rest_scores import default_minsize
 from .._errors import MokkenError
+from .._resampling import with_progress
 from .._result import Named
 from .._stats.association import AssociationResult, check_ca
 from .._stats.bias import ItemBiasResult, item_bias
@@ -60,10 +61,10 @@ class Checks:
         self.ranges = {item: study.ranges[item] for item in items}
 
     @cached_property
-    def X(self) -> pd.DataFrame:
-        """The complete rows."""
+    def X(self) -> Any:
+        """The checked scores of the complete rows."""
         self._require_people(LEAST_PEOPLE)
-        return self.study.frame(self.items, self.complete)
+        return self.study.scores(self.items, self.complete)
 
     def _require_people(self, least: int) -> None:
         if (n := self.complete.sum()) < least:
@@ -78,7 +79,7 @@ class Checks:
             )
 
     def _require_two_groups(self) -> None:
-        n = len(self.X)
+        n = self.X.sample.n
         size = self.settings.minsize or default_minsize(n)
         if n < 2 * size:
             raise MokkenError(
@@ -95,8 +96,11 @@ class Checks:
             )
 
     def scalability(self) -> ScalabilityResult:
+        X = self.study.scores(self.items, self.rows)
+        if X.sample.answered is None and not self.clusters:
+            X.sample.count_by_total()  # later checks need that, and it serves the errors of H too
         return coefH(
-            self.study.frame(self.items, self.rows),
+            X,
             ci=0.95,
             missing=self.settings.missing,
             **self.study.design(self.rows, self.settings),
@@ -155,13 +159,13 @@ class Checks:
         if self.settings.missing != "pairwise":
             self._require_people(LEAST_PEOPLE)
         return if_item_dropped(
-            self.study.frame(self.items, self.rows),
+            self.study.scores(self.items, self.rows),
             missing=self.settings.missing,
             **self.study.arguments(self.rows, "weights"),
         )
 
     def norms(self) -> NormsResult:
-        return check_norms(self.X.to_numpy().sum(axis=1, dtype=np.int64))
+        return check_norms(self.X.sample.total.astype(np.int64) + self.X.lowest * len(self.items))
 
     def pooled(self) -> PooledResult:
         rows = self.study.in_sample & (self.study.n_answers(self.items) > 0)
@@ -192,7 +196,8 @@ class Checks:
 
     def intraclass(self) -> ICCResult:
         cluster = joined(self.clusters["level_two_var"]).rename("(cluster)")
-        return ICC(pd.concat([cluster, self.X], axis=1))
+        self._require_people(LEAST_PEOPLE)
+        return ICC(pd.concat([cluster, self.study.frame(self.items, self.complete)], axis=1))
 
     def behind_verdicts(self) -> dict[str, Callable[[], Any]]:
         """The tests whose error rates are known, by the field that takes each."""
@@ -226,10 +231,12 @@ class Checks:
         return checks
 
 
-def attempted(checks: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, str]]:
+def attempted(
+    checks: dict[str, Callable[[], Any]], title: str = "Checking", progress: bool | None = None
+) -> tuple[dict[str, Any], dict[str, str]]:
     """The results of the checks that ran, and the reasons of those that could not."""
     found, reasons = {}, {}
-    for name, check in checks.items():
+    for name, check in with_progress(checks.items(), title, progress):
         try:
             found[name] = check()
         except MokkenError as error:
@@ -239,7 +246,9 @@ def attempted(checks: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dic
 
 def analyze_scale(checks: Checks, number: int, name: str | None) -> ScaleAnalysis:
     scalability = checks.scalability()
-    found, reasons = attempted(checks.every())
+    found, reasons = attempted(
+        checks.every(), f"Checking {name or f'scale {number}'}", checks.settings.progress
+    )
     return ScaleAnalysis(
         number=number,
         _name=name,

@@ -47,7 +47,7 @@ def _options(study: Study, pool: Pool, settings: Settings) -> dict[str, Any]:
 
 
 def select(study: Study, pool: Pool, settings: Settings) -> Selection:
-    X, options = study.frame(pool.items, pool.rows), _options(study, pool, settings)
+    X, options = study.scores(pool.items, pool.rows), _options(study, pool, settings)
     bound, optimality, stability = settings.bound, None, None
     searching: dict[str, Any] = {"search": settings.search, "time_limit": settings.time_limit}
     if settings.search == "normal":
@@ -80,7 +80,7 @@ def select(study: Study, pool: Pool, settings: Settings) -> Selection:
 
 @quiet()
 def normal_partition(study: Study, pool: Pool, settings: Settings) -> pd.Series:
-    X = study.frame(pool.items, pool.rows)
+    X = study.scores(pool.items, pool.rows)
     return aisp(X, settings.bound, **_options(study, pool, settings)).iloc[:, 0]
 
 

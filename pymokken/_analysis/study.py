@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._errors import quiet
 from .._input.groupings import sampling_weights
+from .._input.scores import checked_scores
 from .settings import Settings
+
+_FIRST_ROWS = slice(1000)  # nearly every item varies within these
+_FEW_SCORES = 16  # a pass for each of them is faster than bincount
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Study:
     index: pd.Index
     ranges: dict[str, tuple[int, int]]
     variables: dict[str, pd.DataFrame]
+    _checked: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def places(self, items: Sequence[str]) -> list[int]:
         place = {label: k for k, label in enumerate(self.labels)}
@@ -63,23 +69,40 @@ class Study:
 
     def varying(self, items: Sequence[str], rows: np.ndarray) -> list[str]:
         """Those of the items on which these people do not all have the same score."""
-        found = []
-        for item, place in zip(items, self.places(items), strict=True):
-            scores = self.x[place][rows & self.answered[place]]
-            if len(scores) and scores.min() < scores.max():
-                found.append(item)
-        return found
+
+        def varies(place: int, part: slice) -> bool:
+            scores = self.x[place, part][rows[part] & self.answered[place, part]]
+            return len(scores) > 0 and scores.min() < scores.max()
+
+        return [
+            item
+            for item, place in zip(items, self.places(items), strict=True)
+            if varies(place, _FIRST_ROWS) or varies(place, slice(None))
+        ]
+
+    def scores(self, items: Sequence[str], rows: np.ndarray) -> Any:
+        """`frame` as checked `Scores`, which the public functions take in place of a table.
+
+        The same items and rows give the same object, so all calls share its counts. Each row needs
+        two answers.
+        """
+        key = (tuple(items), np.packbits(rows).tobytes())
+        if key not in self._checked:
+            with quiet():  # the report tells of odd and unused scores for the data as a whole
+                X = self.frame(items, rows)
+                self._checked[key] = checked_scores(X, "pairwise", pairwise_ok=True)
+        return self._checked[key]
 
     def frame(self, items: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
         """Some people's scores on some items, in the smallest type that holds them."""
         places = self.places(items)
-        values, answered, index = self.x[places], self.answered[places], self.index
+        values, index = self.x[places], self.index
         if not rows.all():
-            values, answered = values.compress(rows, axis=1), answered.compress(rows, axis=1)
-            index = index[rows]
-        if not answered.all():
+            values, index = values.compress(rows, axis=1), index[rows]
+        if not (self.n_answers(items)[rows] == len(items)).all():
             values = values.astype(np.result_type(values, np.float32))
-            values[~answered] = np.nan
+            for scores, place in zip(values, places, strict=True):
+                scores[~self.answered[place][rows]] = np.nan
         return pd.DataFrame(values.T, index=index, columns=list(items), copy=False)
 
     def arguments(self, rows: np.ndarray, *names: str) -> dict[str, Any]:
@@ -103,8 +126,13 @@ class Study:
 
 def score_counts(scores: np.ndarray, answered: np.ndarray) -> dict[int, int]:
     given = scores if answered.all() else scores[answered]
-    lowest = int(given.min(initial=given[0])) if len(given) else 0
-    counts = np.bincount(given - lowest)
+    if not len(given):
+        return {}
+    lowest, highest = int(given.min()), int(given.max())
+    if highest - lowest < _FEW_SCORES:
+        counts = np.array([np.count_nonzero(given == s) for s in range(lowest, highest + 1)])
+    else:
+        counts = np.bincount(given - lowest)
     return {lowest + int(score): int(counts[score]) for score in np.flatnonzero(counts)}
 
 

@@ -6,18 +6,21 @@ adds up the evidence for negative conditional covariances.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
 
 from .rest_scores import pair_groups
-from .sample import Sample
+from .sample import Sample, rows_by_key
 from .scalability import moments
 from .violations import pair_matrix
 
 _ROUNDING = 1e-12
 _FEWEST_ITEMS = 4
+_PEOPLE_PER_PATTERN, _MOST_CELLS = 300, 1 << 23  # limits on the answer patterns of one pass
 
 
 @dataclass(frozen=True)
@@ -48,17 +51,39 @@ class Round:
     flags: tuple[np.ndarray, ...]
 
 
+def _products_by_score(sample: Sample) -> Iterator[np.ndarray]:
+    """For each item: X'X among the people with each score on it, where X ends in a column of 1s.
+
+    In a large sample one pass serves several items: it splits the people by their answers to all
+    of them, and each item's products are the margins.
+    """
+    g, width = sample.m + 1, sample.n_items + 1
+    people = np.ones((sample.n, width), dtype=np.uint8)
+    people[:, :-1] = sample.x.T
+    most_patterns = min(sample.n // _PEOPLE_PER_PATTERN, _MOST_CELLS // width**2)
+    at_once = max(int(math.log(max(most_patterns, 1), g)), 1)
+    for first in range(0, sample.n_items, at_once):
+        answers = sample.x[first : first + at_once]
+        shape = (g,) * len(answers)
+        products = np.zeros((g ** len(answers), width, width))
+        for pattern, rows in rows_by_key(np.ravel_multi_index(tuple(answers), shape)):
+            products[pattern] = Sample(people.take(rows, axis=0).T, sample.m).products
+        for _ in answers:
+            products = products.reshape(g, -1, width, width)
+            yield products.sum(axis=1)
+            products = products.sum(axis=0)
+
+
 def _given_an_item(sample: Sample, weighting: Weighting) -> np.ndarray:
     """The evidence [c, a, j] against items a and j, summed over the scores of item c."""
     n_items = sample.n_items
     evidence = np.zeros((n_items,) * 3)
-    for c in range(n_items):
-        for score in np.flatnonzero(sample.frequencies[c] >= weighting.mingroup):
-            group = sample.take(np.flatnonzero(sample.x[c] == score))
-            sums = group.x.sum(axis=1, dtype=float)
-            cov = group.n * group.products - np.outer(sums, sums)
+    for c, by_score in enumerate(_products_by_score(sample)):
+        for products in by_score[sample.frequencies[c] >= weighting.mingroup]:
+            n, sums = products[-1, -1], products[-1, :-1]
+            cov = n * products[:-1, :-1] - np.outer(sums, sums)
             variance = cov.diagonal()
-            evidence[c] += weighting.evidence(np.array(group.n), cov, variance[:, None], variance)
+            evidence[c] += weighting.evidence(n, cov, variance[:, None], variance)
         np.fill_diagonal(evidence[c], 0)
     return evidence
 
@@ -89,11 +114,11 @@ def association_rounds(sample: Sample, minsize: float, weighting: Weighting) -> 
     Of items with equally many flags, the one with the lowest Hi goes, and of those the first.
     """
     pairs, given_item = moments(sample), _given_an_item(sample, weighting)
-    items, rounds = list(range(sample.n_items)), []
+    items, left, rounds = list(range(sample.n_items)), sample, []
     while True:
         W1 = given_item[np.ix_(items, items, items)].sum(axis=2).T
         np.fill_diagonal(W1, np.nan)
-        W3 = _given_the_rest(sample.items(items), minsize, weighting)
+        W3 = _given_the_rest(left, minsize, weighting)
         indices = (W1, np.nansum(W3, axis=1), W3)
         F1, F2, F3 = flags = tuple(map(_outlying, indices))
         rounds.append(Round(np.isin(np.arange(sample.n_items), items), indices, flags))
@@ -102,3 +127,4 @@ def association_rounds(sample: Sample, minsize: float, weighting: Weighting) -> 
             return rounds
         worst = np.flatnonzero(counts == counts.max())
         items.pop(worst[np.nan_to_num(pairs.Hi_of(items)[worst], nan=-np.inf).argmin()])
+        left = sample.items(items)

@@ -7,13 +7,15 @@ does not depend on which item happens to have the higher mean.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from .rest_scores import pair_tables
 from .sample import Sample
-from .windows import ALPHA, Family, Windows, clearest, normal_deviate, of_people
+from .windows import ALPHA, Family, Windows, clearest, normal_deviate, of_people, of_table
 
 MIN_SIZE = 0.05
 SERIOUS_SIZE = 0.20
@@ -34,12 +36,8 @@ class Crossings(NamedTuple):
 
 def crossings(sample: Sample, minsize: int) -> Crossings:
     """Test every pair in windows of at least ``minsize`` people. Items run from easy to hard."""
-    m = sample.m
-    differences = np.arange(-m, m + 1)[None] / m
     family, rows = Family(), []
-    for easier, harder in combinations(sample.x, 2):
-        rest, lead = sample.total - easier - harder, harder + (np.uint8(m) - easier)
-        w = of_people(sample, rest, lead, differences, _QUANTILES)
+    for w in _windows_of_pairs(sample):
         large = w.size >= minsize
         reversal, variance, df = (values[large] for values in _lead_of_harder(w))
         z = normal_deviate(reversal, variance, df)
@@ -53,6 +51,21 @@ def crossings(sample: Sample, minsize: int) -> Crossings:
     flagged = (p_value <= ALPHA) & (reversal >= MIN_SIZE)
     conclusive = flagged | (family.detectable(se, df) <= SERIOUS_SIZE)
     return Crossings(reversal, z, p_value, flagged, conclusive)
+
+
+def _windows_of_pairs(sample: Sample) -> Iterator[Windows]:
+    """For each pair: the harder item's score less the easier one's, as a share of the range."""
+    m = sample.m
+    differences = np.arange(-m, m + 1)[None] / m
+    if sample.clusters is None and sample.suits_counting_by_total:
+        a, b = np.divmod(np.arange((m + 1) ** 2), m + 1)
+        lead_of_cell = np.eye(2 * m + 1)[b + m - a]
+        for tables in pair_tables(sample):
+            yield from (of_table(t, differences, _QUANTILES) for t in tables @ lead_of_cell)
+    else:
+        for easier, harder in combinations(sample.x, 2):
+            rest, lead = sample.total - easier - harder, harder + (np.uint8(m) - easier)
+            yield of_people(sample, rest, lead, differences, _QUANTILES)
 
 
 def _lead_of_harder(w: Windows) -> tuple[np.ndarray, ...]:

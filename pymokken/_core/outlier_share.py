@@ -49,7 +49,8 @@ def _latent_correlations(sample: Sample, thresholds: np.ndarray) -> np.ndarray:
     """
     means = sample.passed.sum(axis=1) / sample.n
     first, second = np.triu_indices(sample.n_items, 1)
-    products = Sample(sample.x, sample.m).products / sample.n
+    unweighted = sample if sample.weights is None else Sample(sample.x, sample.m)
+    products = unweighted.products / sample.n
     wanted = (products - np.outer(means, means))[first, second]
     before, current = np.zeros_like(thresholds), np.exp(-(thresholds**2) / 2) / np.sqrt(2 * np.pi)
     terms = []

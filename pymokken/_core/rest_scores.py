@@ -129,10 +129,17 @@ def item_groups(sample: Sample, minsize: float) -> Groups:
 
 
 def pair_groups(sample: Sample, minsize: float) -> Iterator[Groups]:
-    """Each pair's table [pair, group, a * (m + 1) + b] by the sum of the other items, in parts.
+    """The `pair_tables`, added up within groups."""
+    return (join(tables, minsize) for tables in pair_tables(sample))
+
+
+def pair_tables(sample: Sample) -> Iterator[np.ndarray]:
+    """Each pair's table [pair, rest score, a * (m + 1) + b], in parts.
 
     Pairs are in the order (1,2), (1,3), ..., (2,3), ...
     """
+    if sample.suits_counting_by_total:
+        return (_with_later_items(sample, item) for item in range(sample.n_items - 1))
     g = sample.m + 1
     first, second = np.triu_indices(sample.n_items, 1)
     values = int(sample.total.max()) + 1
@@ -144,7 +151,27 @@ def pair_groups(sample: Sample, minsize: float) -> Iterator[Groups]:
         result += base[rows]
         return result
 
-    return (join(t, minsize) for t in _tabulate(cells, len(first), sample.n, values, g * g))
+    return _tabulate(cells, len(first), sample.n, values, g * g)
+
+
+def _with_later_items(sample: Sample, item: int) -> np.ndarray:
+    """The `pair_tables` of an item with each later one, from the counts by sum score."""
+    m, both = sample.m, sample.steps_by_total
+    values, later = len(both), sample.n_items - item - 1
+    own, others = slice(item * m, (item + 1) * m), slice((item + 1) * m, None)
+    passed = both.diagonal(axis1=1, axis2=2)
+    # [a, b, later item, sum score]: who scores at least a and at least b
+    reached = np.zeros((m + 2, m + 2, later, values), dtype=np.int32)
+    reached[0, 0] = sample.total_frequencies
+    reached[1:-1, 0] = passed[:, own].T[:, None]
+    reached[0, 1:-1] = passed[:, others].reshape(values, later, m).T
+    reached[1:-1, 1:-1] = both[:, own, others].reshape(values, m, later, m).transpose(1, 3, 2, 0)
+    by_total = np.diff(np.diff(reached, axis=0), axis=1)
+    tables = np.zeros((later, values, m + 1, m + 1), dtype=np.int64)
+    for a, b in np.ndindex(m + 1, m + 1):
+        by_rest = by_total[a, b, :, a + b :]
+        tables[:, : by_rest.shape[1], a, b] = by_rest
+    return tables.reshape(later, values, -1)
 
 
 def _tabulate(

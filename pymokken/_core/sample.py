@@ -15,12 +15,23 @@ _EXACT_FLOAT32 = 1 << 24
 _LEAST_ROWS = 4096  # people in a block of products
 # With many people and few scores, a pass per score is faster than bincount.
 _MANY_PEOPLE, _FEW_SCORES = 10_000, 16
+# `Sample.steps_by_total` beats a pass per pair of items only within these limits.
+_PEOPLE_PER_TOTAL, _LEAST_ITEMS, _MOST_STEPS, _MOST_CELLS = 200, 10, 6, 1 << 25
 
 
 def row_blocks(n: int, width: int, least: int = 1) -> Iterator[slice]:
     """Slices that cover ``range(n)``, for work that has ``width`` cells per row."""
     size = max(least, BLOCK_CELLS // max(width, 1))
     return (slice(start, min(start + size, n)) for start in range(0, n, size))
+
+
+def rows_by_key(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each small whole number that occurs in ``keys``, with the places where it does."""
+    counts = np.bincount(keys)
+    order = np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable")
+    ends = np.cumsum(counts)
+    for key in np.flatnonzero(counts):
+        yield int(key), order[ends[key] - counts[key] : ends[key]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +71,17 @@ class Sample:
         """The sample of some items, on the same score range."""
         items = np.asarray(items)
         answered = None if self.answered is None else self.answered[items]
-        return Sample(self.x[items], self.m, answered, self.weights, self.clusters)
+        part = Sample(self.x[items], self.m, answered, self.weights, self.clusters)
+        if self._has_counted_by_total and sorted(items) == list(range(self.n_items)):
+            # The same items in another order have the same counts.
+            steps = (items[:, None] * self.m + np.arange(self.m)).ravel()
+            vars(part).update(
+                total=self.total,
+                frequencies=self.frequencies[items],
+                products=self.products[np.ix_(items, items)],
+                steps_by_total=self.steps_by_total.take(steps, axis=1).take(steps, axis=2),
+            )
+        return part
 
     @cached_property
     def cluster_of(self) -> np.ndarray:
@@ -89,6 +110,11 @@ class Sample:
     def total(self) -> np.ndarray:
         """Each person's sum score."""
         return self.x.sum(axis=0, dtype=np.int32)
+
+    @cached_property
+    def total_frequencies(self) -> np.ndarray:
+        """How many people have each sum score."""
+        return np.bincount(self.total)
 
     @cached_property
     def frequencies(self) -> np.ndarray:
@@ -130,11 +156,44 @@ class Sample:
 
     def step_products(self, weights: np.ndarray | None = None) -> np.ndarray:
         """How many people pass both of two steps, or the sum of their ``weights``."""
+        if weights is None and self._has_counted_by_total:
+            return self.steps_by_total.sum(axis=0, dtype=float)
         size = self.n_items * self.m
         total = np.zeros((size, size))
         for rows in self._blocks(size, 1):
             total += _gram(self.steps(rows), None if weights is None else weights[rows])
         return total
+
+    @property
+    def suits_counting_by_total(self) -> bool:
+        """Whether `steps_by_total` is the fast way to the tables by rest score."""
+        steps = self.n_items * self.m
+        return (
+            self.n >= _PEOPLE_PER_TOTAL * steps
+            and self.n_items >= _LEAST_ITEMS
+            and self.m <= _MOST_STEPS
+            and steps**3 <= _MOST_CELLS
+        )
+
+    def count_by_total(self) -> None:
+        """Make `steps_by_total` now if it suits, so that `step_products` needs no pass."""
+        if self.suits_counting_by_total:
+            _ = self.steps_by_total
+
+    @cached_property
+    def steps_by_total(self) -> np.ndarray:
+        """How many people with each sum score pass both of two steps: [sum score, step, step]."""
+        size = self.n_items * self.m
+        counts = np.zeros((int(self.total.max()) + 1, size, size), dtype=np.int32)
+        people = np.ascontiguousarray(self.x.T)
+        for total, rows in rows_by_key(self.total):
+            alike = Sample(np.ascontiguousarray(people.take(rows, axis=0).T), self.m)
+            counts[total] = alike.step_products()
+        return counts
+
+    @property
+    def _has_counted_by_total(self) -> bool:
+        return "steps_by_total" in vars(self)
 
     def pair_counts(self, weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
         """Among those who answered item j: who answered i [i, j], and passed its step [i, s, j]."""

@@ -74,6 +74,11 @@ def from_sums(
     return Windows(start, stop, edges, shares[edges], size, mean, about_mean)
 
 
+def of_table(table: np.ndarray, values: np.ndarray, quantiles: tuple[float, ...]) -> Windows:
+    """Windows of the curves ``values[curve, score]``, from the counts [rest score, score]."""
+    return from_sums(table.sum(axis=1), values @ table.T, values**2 @ table.T, quantiles)
+
+
 def of_people(
     sample: Sample,
     rest: np.ndarray,
@@ -85,7 +90,7 @@ def of_people(
     width = values.shape[1]
     cells = rest * np.int32(width) + score
     table = np.bincount(cells, minlength=(int(rest.max()) + 1) * width).reshape(-1, width)
-    windows = from_sums(table.sum(axis=1), values @ table.T, values**2 @ table.T, quantiles)
+    windows = of_table(table, values, quantiles)
     if sample.clusters is None:
         return windows
     return _with_clusters(windows, sample, rest, score, values)

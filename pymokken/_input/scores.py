@@ -54,6 +54,15 @@ class Scores:
         """Each item's lowest and highest possible score, as given."""
         return answer_scales(self.counts)
 
+    def table(self) -> Table:
+        """The scores as they were given, in the rows that were kept."""
+        sample = self.sample
+        values = sample.x.astype(np.min_scalar_type(self.lowest + sample.m)) + self.lowest
+        if sample.answered is not None:
+            values = values.astype(np.result_type(values, np.float32))
+            values[~sample.answered] = np.nan
+        return Table(values.T, self.labels, self.index)
+
     def require_variance(self) -> None:
         constant = [self.labels[j] for j in np.flatnonzero(self.sample.constant)]
         if constant:
@@ -78,7 +87,7 @@ class Scores:
 
 
 def checked_scores(
-    X: TableLike | Table,
+    X: TableLike | Table | Scores,
     missing: str = "error",
     *,
     min_items: int = 2,
@@ -90,8 +99,18 @@ def checked_scores(
     weights: Any = None,
     check_categories: bool = True,
 ) -> Scores:
-    """Check ``X`` and the variables that go with its rows, and apply the missing-value rule."""
+    """Check ``X`` and the variables that go with its rows, and apply the missing-value rule.
+
+    `Scores` that were checked without any such variable pass as they are, with the counts that
+    they hold and without a second warning, unless this call asks more of them.
+    """
     check_missing_rule(missing, pairwise_ok)
+    if isinstance(X, Scores):
+        plain = level_two_var is None and group_var is None and weights is None
+        gaps_ok = missing == "pairwise" or X.sample.answered is None
+        if plain and gaps_ok and X.sample.n_items >= min_items:
+            return X
+        X = X.table()
     table = X if isinstance(X, Table) else as_table(X)
     n_given, n_items = table.values.shape
     if n_items < min_items:

@@ -82,7 +82,9 @@ def if_item_dropped(
     scores.require_variance()
     sample = scores.sample
     require_few(sample.n_items * sample.m, "item steps", "Leaving out each item in turn")
-    complete = Sample(sample.x, sample.m)
+    complete = sample
+    if sample.weights is not None or sample.answered is not None:
+        complete = Sample(sample.x, sample.m)
     if sample.answered is not None:
         complete = complete.take(np.flatnonzero(sample.answered.all(axis=0)))
     if complete.n < min(sample.n, _FEWEST_COMPLETE):
