@@ -59,6 +59,8 @@ class ReliabilityBoundsResult(Result):
     bias_corrected, bias_curve
         The glb and the two results of heuristic 2, extrapolated to an infinite sample; and their
         means at each subsample size.
+    ci : float
+        The level of alpha's interval.
     """
 
     lambda_1: float

@@ -69,6 +69,8 @@ class MonotonicityResult(SampleResult):
     Level_1, Level_2 : MonotonicityResult
         With ``level_two_var``: the check of the people, which the other fields repeat, and that
         of the clusters. At level 2, ``Hi`` is the between-rater coefficient.
+    minvi, minsize : float
+        The settings that were used.
     """
 
     I_labels: tuple[str, ...]

@@ -77,6 +77,8 @@ class OrderingResult(SampleResult):
         of their clusters.
     Items, Clusters : OrderingResult
         The same with clustered items. ``Clusters.HT`` holds HT, HTB and their ratio.
+    method : str
+        The method that was used.
     """
 
     violations: pd.DataFrame

@@ -109,6 +109,8 @@ class PMatrixResult(SampleResult):
         The items' scalability.
     ncat, N : int
         The numbers of answer categories and of people.
+    minvi : float
+        The setting that was used.
     """
 
     results: PMatrixTables

@@ -33,6 +33,8 @@ class PooledResult(SampleResult):
         freedom "df", and "missing_share", the part of the variance that is due to imputation.
     n_imputations : int
         The number of data sets.
+    ci : float
+        The level of the intervals.
     """
 
     H: float

@@ -44,6 +44,8 @@ class RestscoreResult(SampleResult):
         The items' scalability.
     m : int
         The number of answer categories.
+    minvi, minsize : float
+        The settings that were used.
     """
 
     I_labels: tuple[str, ...]

@@ -62,6 +62,8 @@ class StabilityResult(SampleResult):
         The search that was repeated.
     n_timed_out : int
         In how many resamples the exact search ran out of time.
+    lowerbound, n_boot
+        The lower bound, and the number of resamples.
     """
 
     scales: pd.Series
