@@ -10,6 +10,8 @@ from scipy.special import expit, ndtri
 import pymokken as mk
 from pymokken._resampling import replicate
 
+from .pages import meets
+
 MOST_FALSE, LEAST_POWER = 0.10, 0.85
 APART, SLOPE = 0.5, 1.5  # the distance of the outer groups on the trait; the items' slope
 BETWEEN, CLUSTER_SHIFT = 0.2, 0.3  # clusters' share of the trait's variance; SD of their own shifts
@@ -122,19 +124,13 @@ def bias_tables(replications=200):
     for cell in UNBIASED:
         false, rejected, _, _, unsure = rates(cell, replications)
         lines.append(f"{_start(cell)} {false:.1%} | {rejected:.1%} | {unsure:.1%} |")
-        holds &= false <= MOST_FALSE
+        holds &= meets(false <= MOST_FALSE, f"{cell}: {false:.1%} false, over {MOST_FALSE:.0%}")
     lines += ["", "One item is harder for the lowest group, or with a negative shift easier.", ""]
-    lines += [
-        f"{head} Shift | Found | Target | Another flagged | Inconclusive |",
-        rule + "--:|" * 5,
-    ]
+    lines += [f"{head} Shift | Found | Another flagged | Inconclusive |", rule + "--:|" * 4]
     for cell in BIASED:
         _, _, right, wrong, unsure = rates(cell, replications)
-        target = "none"
+        lines.append(f"{_start(cell)} {cell.shift} | {right:.1%} | {wrong:.1%} | {unsure:.1%} |")
         if cell.size == 500 and not cell.design:
-            target = f"{LEAST_POWER:.0%}"
-            holds &= right >= LEAST_POWER
-        lines.append(
-            f"{_start(cell)} {cell.shift} | {right:.1%} | {target} | {wrong:.1%} | {unsure:.1%} |"
-        )
+            miss = f"{cell}: {right:.1%} found, under {LEAST_POWER:.0%}"
+            holds &= meets(right >= LEAST_POWER, miss)
     return "\n".join(lines), holds

@@ -17,6 +17,7 @@ import numpy as np
 import pymokken as mk
 
 from .exports import LAYOUTS, make_export
+from .pages import meets
 
 RIGHT = "Right"
 RIGHT_WITH_CODES = "Right, with the codes that the error names"
@@ -110,7 +111,9 @@ def _table(verdicts):
         cells = " | ".join(str(count[outcome]) for outcome in OUTCOMES)
         lines.append(f"| {layout} | {count.total()} | {cells} |")
     share = (overall[RIGHT] + overall[RIGHT_WITH_CODES]) / overall.total()
-    return "\n".join(lines), share >= TARGET and overall[WRONG_SCORE] == 0
+    holds = meets(share >= TARGET, f"{share:.1%} of the exports are right, under {TARGET:.0%}")
+    holds &= meets(overall[WRONG_SCORE] == 0, f"{overall[WRONG_SCORE]} exports have a wrong score")
+    return "\n".join(lines), holds
 
 
 def export_table(n_per_layout: int = 40) -> tuple[str, bool]:

@@ -1,12 +1,13 @@
 """Our genetic search against R's, five seeds each: ``tox -e bench -- genetic``."""
 
-import sys
 import time
 
 import numpy as np
 
 import pymokken as mk
 from tests.plain import is_scale
+
+from .pages import meets
 
 SETS = (("acl", 20), ("acl", 50), ("cavalini", 17), ("balance", 25), ("mcmi", 44))
 SEEDS = range(1, 6)
@@ -48,11 +49,10 @@ def genetic_table(r):
             scales = mk.aisp(X, search="ga", rng=seed)[0.3]
             times.append(time.perf_counter() - start)
             found.append(lengths(scales))
-            missed += not all(is_scale(X.loc[:, scales == k], 0.3) for k in set(scales) - {0})
-        short = min(found) < theirs or max(times) > seconds
-        if short:
-            missed += 1
-            print(f"On {name}, our search is worse or slower than R's.", file=sys.stderr)
+            valid = all(is_scale(X.loc[:, scales == k], 0.3) for k in set(scales) - {0})
+            missed += not meets(valid, f"{name} 1-{n_items}, seed {seed}: a set is no scale")
+        as_good = min(found) >= theirs and max(times) <= seconds
+        missed += not meets(as_good, f"{name} 1-{n_items}: shorter scales than R's, or slower")
         cells = f"{theirs} | {min(found)} | {seconds:.2f} | {max(times):.2f}"
         lines.append(f"| {name} 1-{n_items} | {cells} |")
     return "\n".join(lines), missed

@@ -1,8 +1,15 @@
-"""Writing measured tables into the docs, between markers."""
+"""Writing measured tables into the docs, between markers, and what misses to the terminal."""
 
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def meets(holds, otherwise):
+    """Whether a study's requirement holds. If it does not, say so."""
+    if not holds:
+        print(f"MISSED: {otherwise}", flush=True)
+    return bool(holds)
 
 
 def rewrite_section(page, name, text):

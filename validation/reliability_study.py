@@ -9,6 +9,8 @@ from scipy.special import expit
 import pymokken as mk
 from pymokken._resampling import replicate
 
+from .pages import meets
+
 COEFFICIENTS = ("MS", "alpha", "lambda_2")
 PEOPLE, POPULATION = 400, 1_000_000
 SLOPE = 1.5
@@ -80,5 +82,7 @@ def reliability_table(replications=2000):
     for name, design in DESIGNS.items():
         truth, rates = coverage(design, replications, n_jobs=-1)
         lines.append(f"| {name} | {truth.MS:.2f} | {' | '.join(f'{r:.1%}' for r in rates)} |")
-        holds &= all(LEAST <= rate <= MOST for rate in rates)
+        for coefficient, rate in zip(COEFFICIENTS, rates, strict=True):
+            miss = f"{name}: {coefficient} is covered {rate:.1%}, outside {LEAST:.1%} to {MOST:.1%}"
+            holds &= meets(LEAST <= rate <= MOST, miss)
     return "\n".join(lines), holds

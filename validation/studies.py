@@ -12,7 +12,7 @@ from pymokken._stats.simulation import graded_model
 
 from .bias_study import bias_tables
 from .export_study import export_table
-from .pages import rewrite_section
+from .pages import meets, rewrite_section
 from .reliability_study import reliability_table
 from .verdict_study import verdict_tables
 
@@ -45,7 +45,9 @@ def robustness_table(replications=4000):
                 f"| {kind} | {', '.join(map(str, sizes))} | {rates[0]:.1%} | {rates[1]:.1%} |"
             )
             if min(sizes) >= 200:
-                holds &= abs(rates[0] - 0.05) < 3.5 * np.sqrt(0.05 * 0.95 / replications)
+                error = 3.5 * np.sqrt(0.05 * 0.95 / replications)
+                miss = f"{kind}, groups of {sizes}: {rates[0]:.1%} rejected at 5%"
+                holds &= meets(abs(rates[0] - 0.05) < error, miss)
     return "\n".join(lines), holds
 
 
@@ -121,7 +123,9 @@ def missing_data_table(replications=2000):
             lines.append(
                 f"| {label} | {method} | {bias:+.3f} | {se:.3f} | {scale:.1%} | {items:.1%} |"
             )
-        holds &= all(0.93 <= coverage <= 0.97 for coverage in found[0, 2:])
+        for coverage in found[0, 2:]:
+            miss = f"{kind}, pairwise: {coverage:.1%} covered, outside 93% to 97%"
+            holds &= meets(0.93 <= coverage <= 0.97, miss)
     return "\n".join(lines), holds
 
 
@@ -207,7 +211,9 @@ def cluster_table(work, columns, targets, replications):
     for design in CLUSTER_SIZES:
         rates = cluster_rates(work, design, replications, n_jobs=-1)
         lines.append(f"| {design} | {' | '.join(f'{rate:.1%}' for rate in rates)} |")
-        holds &= all(low - error <= rates[k] <= high + error for k, (low, high) in targets.items())
+        for k, (low, high) in targets.items():
+            miss = f"{design}, column {k + 1}: {rates[k]:.1%}, outside {low:.0%} to {high:.0%}"
+            holds &= meets(low - error <= rates[k] <= high + error, miss)
     return "\n".join(lines), holds
 
 
@@ -242,12 +248,12 @@ STUDIES = {
         500,
     ),
 }
-PAGES = {"verdicts": "verdicts.md", "item bias": "verdicts.md", "exports": "files.md"}
+PAGES = {"verdicts": "verdicts.md", "item bias": "verdicts.md"}
 
 if __name__ == "__main__":
     verdicts = []
     for name in sys.argv[1:] or STUDIES:
         text, holds = STUDIES[name]()
-        rewrite_section(PAGES.get(name, "beyond-r.md"), name, text)
+        rewrite_section(PAGES.get(name, "simulations.md"), name, text)
         verdicts.append(holds)
     sys.exit(0 if all(verdicts) else "A level or a coverage is off its target.")

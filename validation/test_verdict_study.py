@@ -20,8 +20,11 @@ def test_clear_faults_meet_their_targets():
     assert holds, text
 
 
-def test_a_missed_target_fails_the_study():
-    assert not study.power_table([(study.ORDERING, Model(500, 5, 5), 0.85)], 2)[1]
+def test_a_missed_target_fails_the_study(capsys):
+    text, holds = study.power_table([(study.ORDERING, Model(500, 5, 5), 0.85)], 2)
+    assert not holds
+    assert "0.0% found, under 85%" in capsys.readouterr().out
+    assert "85%" not in text
 
 
 def test_the_models_plant_their_faults():

@@ -9,6 +9,7 @@ import pandas as pd
 import pymokken as mk
 from pymokken._resampling import replicate
 
+from .pages import meets
 from .verdict_models import DEPENDENT, Model
 
 DEPENDENCE, DIMENSIONS = "Local dependence", "Dimensionality"
@@ -126,26 +127,26 @@ def false_caution_table(models, replications, n_jobs=None):
                 continue
             rate = (runs[topic] == "caution").mean()
             cells.append(f"{rate:.1%} ({_undecided(runs[topic]):.0%})")
-            holds &= bool(rate <= MOST_FALSE_CAUTIONS)
+            miss = f"{topic}, {model}: {rate:.1%} false, over {MOST_FALSE_CAUTIONS:.0%}"
+            holds &= meets(rate <= MOST_FALSE_CAUTIONS, miss)
         lines.append(_line(model, cells))
     return "\n".join(lines), holds
 
 
 def power_table(faults, replications, n_jobs=None):
     lines = [
-        "| People | Items | Categories | Fault | Verdict on | Found | Target | Inconclusive "
-        "| Passed |",
-        "|--:|--:|--:|---|---|--:|--:|--:|--:|",
+        "| People | Items | Categories | Fault | Verdict on | Found | Inconclusive | Passed |",
+        "|--:|--:|--:|---|---|--:|--:|--:|",
     ]
     holds = True
     for seed, (topic, model, least) in enumerate(faults, start=len(SOUND)):
         runs = verdicts(model, replications, seed, n_jobs)
-        found, target = power(topic, runs), "none"
+        found = power(topic, runs)
         if least is not None:
-            target = f"{least:.0%}"
-            holds &= bool(found >= least)
+            miss = f"{topic}, {model}: {found:.1%} found, under {least:.0%}"
+            holds &= meets(found >= least, miss)
         missed = [f"{_undecided(runs[topic]):.1%}", f"{runs[topic].isin(PASSED).mean():.1%}"]
-        lines.append(_line(model, [topic, f"{found:.1%}", target, *missed]))
+        lines.append(_line(model, [topic, f"{found:.1%}", *missed]))
     return "\n".join(lines), holds
 
 
@@ -154,8 +155,8 @@ def verdict_tables(replications=200) -> tuple[str, bool]:
     sound, few_false = false_caution_table(SOUND, replications, n_jobs=-1)
     faulty, powerful = power_table(FAULTY, replications, n_jobs=-1)
     parts = [
-        f"False cautions per scale, in {replications} samples a row. The target is at most "
-        f"{MOST_FALSE_CAUTIONS:.0%}. In brackets: the share inconclusive or not evaluated.",
+        f"False cautions per scale, in {replications} samples a row. "
+        "In brackets: the share inconclusive or not evaluated.",
         sound,
         "Faults found. A caution for local dependence counts only if it names the right pair.",
         faulty,
