@@ -1,0 +1,32 @@
+"""Formulas as MathML, which browsers draw without a script or a download."""
+
+from docutils import nodes
+from latex2mathml.converter import convert
+from sphinx.util import logging
+
+logger = logging.getLogger(__name__)
+
+
+def _mathml(latex, display, node):
+    markup = convert(latex, display=display)
+    if "\\" in markup:  # an unknown command is passed through as text
+        logger.warning("This formula has an unknown command: %s", latex, location=node)
+    return markup
+
+
+def _inline(translator, node):
+    translator.body.append(_mathml(node.astext(), "inline", node))
+    raise nodes.SkipNode
+
+
+def _block(translator, node):
+    """Each part between wide spaces is a formula of its own, so that a narrow page can wrap."""
+    parts = [part for part in node.astext().split(r"\qquad") if part.strip()]
+    formulas = "".join(_mathml(part, "block", node) for part in parts)
+    translator.body.append(f'<div class="formulas">{formulas}</div>')
+    raise nodes.SkipNode
+
+
+def setup(app):
+    app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
+    return {"parallel_read_safe": True}
