@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,6 +22,7 @@ _MOST_BATCHES = 50
 _BYTES_PER_TASK = 500
 _EVERY_CORE = -1
 _SECONDS_BEFORE_BAR = 1
+_HIDDEN = ContextVar("hidden", default=False)
 
 
 def replicate(
@@ -62,10 +65,22 @@ def _check_workers(n_jobs: object) -> None:
         raise MokkenError(f"n_jobs is {n_jobs!r}. Pass a number of workers, or -1 for every core.")
 
 
+@contextmanager
+def passing_on(progress: bool | None) -> Iterator[None]:
+    """Let ``progress=False`` also hide the bars of inner work that has no such argument."""
+    token = _HIDDEN.set(arg.optional_flag(progress, "progress") is False)
+    try:
+        yield
+    finally:
+        _HIDDEN.reset(token)
+
+
 def with_progress(
     steps: Iterable[T], title: str, progress: bool | None, total: int | None = None
 ) -> Iterable[T]:
     shown = arg.optional_flag(progress, "progress")
+    if shown is None and _HIDDEN.get():
+        return steps
     if shown is None and hasattr(sys.stderr, "isatty") and not sys.stderr.isatty():
         return steps  # no bar would show, so its library need not load
     from tqdm import tqdm

@@ -335,3 +335,11 @@ def test_a_missing_library_is_named_before_any_work(
     monkeypatch.setitem(sys.modules, module, None)
     assert main(["analyze", str(tmp_path / "unread.csv"), "-o", str(tmp_path / f"x.{suffix}")]) == 2
     assert f"pip install {package}" in capsys.readouterr().err
+
+
+def test_the_method_tells_of_a_fit_to_a_subsample(tmp_path, monkeypatch):
+    mk.analyze(X).save(tmp_path / "all.docx")
+    assert "fitted to a random" not in Paper(tmp_path / "all.docx").text("Method")
+    monkeypatch.setattr("pymokken._stats._one_trait_fit._MOST_PEOPLE", 300)
+    mk.analyze(X).save(tmp_path / "part.docx")
+    assert "fitted to a random 300 of them" in Paper(tmp_path / "part.docx").text("Method")

@@ -27,6 +27,7 @@ FLOOR = (
     (MILLION, "check_monotonicity and summary", lambda X: mk.check_monotonicity(X).summary(), 5),
     (MILLION, "coefH with SEs", mk.coefH, 10),
     (MILLION, "check_reliability", mk.check_reliability, 10),
+    (MILLION, "analyze", mk.analyze, 25),
     (WIDE, "aisp", mk.aisp, 15),
 )
 SIZES = (10_000, 100_000, 1_000_000)
@@ -60,6 +61,7 @@ def every_function(X, folder):
     ]
     plain += ["aisp", "aisp_steps", "scale_test", "reliability_bounds", "p_matrices"]
     plain += ["response_patterns", "if_item_dropped", "person_fit", "analyze"]
+    plain += ["local_dependence", "dimensionality"]
     calls = {name: partial(getattr(mk, name), X) for name in sorted(plain)}
     calls |= {
         name: partial(getattr(mk, name), rated)

@@ -17,6 +17,7 @@ from .._files.planned import read_planned
 from .._files.scores import read_scores
 from .._files.source import SOURCE, stamp
 from .._input import arguments as arg
+from .._resampling import passing_on
 from .preparing import declared_scales
 
 P = ParamSpec("P")
@@ -35,7 +36,8 @@ def taking_paths(analyze: Callable[P, T]) -> Callable[P, T]:
         given: Any = signature.bind(*args, **kwargs).arguments
         if isinstance(given["X"], str | os.PathLike):
             path, codes = given.pop("X"), given.pop("missing_codes", None)
-            X, given = load(path, given, missing_codes=codes)
+            with passing_on(given.get("progress")):
+                X, given = load(path, given, missing_codes=codes)
             given["X"] = X
         call: Callable[..., T] = analyze
         return call(**given)

@@ -47,7 +47,7 @@ def without_outliers(
     """Each Hi and then H in ``rows``, or None if some item does not vary there."""
     if len(study.varying(scale.items, rows)) < len(scale.items):
         return None
-    X = study.scores(scale.items, rows)
+    X = study.frame(scale.items, rows)
     h = coefH(X, se=False, missing=settings.missing, **study.arguments(rows, "weights"))
     return pd.Series([*h.Hi, h.H], index=[*scale.items, "(scale)"], name="H")
 

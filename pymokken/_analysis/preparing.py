@@ -73,7 +73,7 @@ def new_study(
         absent = {name: values.isna().any(axis=1).to_numpy() for name, values in variables.items()}
         usable_rows(table, answered, absent, missing)
     if answered is None:
-        answered = np.ones(x.shape, dtype=bool)
+        answered = np.broadcast_to(np.ones(x.shape[1], dtype=bool), x.shape)
     if offset:
         x = (x.astype(np.int64) + offset) * answered
     study = Study(x, answered, table.labels, table.index, {}, variables)

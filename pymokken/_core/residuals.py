@@ -11,6 +11,8 @@ ever raise a variance: they give far too little where a pair's table has nearly 
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +25,7 @@ _LEAST_DRAWN, _DRAWN_PER_PARAMETER = 4000, 8
 # About the square of one person's unlikely answers. It is added to every pair's information,
 # because the people drawn may include nobody like that.
 RARE_EVENT = 0.5
+_BLOCK_CELLS = 1 << 20  # the scores of so many people and pairs are made at once
 _RIDGE = 1e-6
 _TINY = 1e-12
 
@@ -38,7 +41,7 @@ class Residuals:
     information: np.ndarray  # of the totals
     inflation: np.ndarray  # by how much the sample or its clusters show more variance than that
     drawn: np.ndarray  # a row per person drawn from the model
-    observed: np.ndarray  # a centred row per person
+    observed: np.ndarray | None  # a centred row per person, kept only if there are clusters
     cluster_starts: np.ndarray | None
 
     @cached_property
@@ -51,8 +54,9 @@ class Residuals:
 
     def skewness(self, drawn: np.ndarray) -> np.ndarray:
         """The skewness of a total over the sample, from its terms among the people drawn."""
-        squares = drawn * drawn
-        each = (squares * drawn).mean(axis=0) / (squares.mean(axis=0) ** 1.5 + _TINY)
+        squares = np.einsum("vk,vk->k", drawn, drawn)
+        cubes = np.einsum("vk,vk,vk->k", drawn, drawn, drawn)
+        each = cubes / len(drawn) / ((squares / len(drawn)) ** 1.5 + _TINY)
         return each / np.sqrt(len(self.x))
 
     def upper_tail(self, z: np.ndarray, skewness: np.ndarray) -> np.ndarray:
@@ -100,7 +104,11 @@ def pair_residuals(
     free = curves.free.ravel()
     n_items, n_parameters = curves.parameters.shape
     size = n_drawn(curves.parameters.size)
-    of_pairs, of_curves = _scores(curves.draw(size, rng), curves)
+    people = curves.draw(size, rng)
+    of_pairs = np.empty((size, math.comb(n_items, 2)), order="F")
+    of_curves = np.empty((size, free.sum()))
+    for rows in _blocks(people):
+        of_pairs[rows], of_curves[rows] = _scores(people[rows], curves)
 
     weight = len(x) / size
     penalty = np.kron(np.eye(n_items), penalty_matrix(n_parameters))[np.ix_(free, free)]
@@ -112,18 +120,32 @@ def pair_residuals(
     # As in any regression, the residual variance is short by the degrees of freedom used.
     information /= 1 - (inverse * plain).sum() / size
     information[np.diag_indices_from(information)] += RARE_EVENT
-    drawn = of_pairs - of_curves @ regression
+    drawn = of_pairs
+    for rows in _blocks(people):
+        drawn[rows] -= of_curves[rows] @ regression
+    del of_curves
 
-    observed, of_curves = _scores(x, curves)
-    observed -= of_curves @ regression
-    total = observed.sum(axis=0)
-    observed -= total / len(x)
-    inflation = np.maximum((observed**2).sum(axis=0) / np.diag(information), 1)
-    if cluster_starts is not None:
+    total, squares = np.zeros((2, len(information)))
+    observed = None if cluster_starts is None else np.empty((len(x), len(information)))
+    for rows in _blocks(x):
+        left, of_curves = _scores(x[rows], curves)
+        left -= of_curves @ regression
+        total += left.sum(axis=0)
+        squares += np.einsum("vk,vk->k", left, left)
+        if observed is not None:
+            observed[rows] = left
+    inflation = np.maximum((squares - total**2 / len(x)) / np.diag(information), 1)
+    if observed is not None and cluster_starts is not None:
+        observed -= total / len(x)
         inflation *= design_effect(observed, cluster_starts)
     return Residuals(
         x, curves, converged, total, information, inflation, drawn, observed, cluster_starts
     )
+
+
+def _blocks(x: np.ndarray) -> Iterator[slice]:
+    size = _BLOCK_CELLS // math.comb(x.shape[1], 2)
+    return (slice(start, start + size) for start in range(0, len(x), size))
 
 
 def _scores(x: np.ndarray, curves: Curves) -> tuple[np.ndarray, np.ndarray]:

@@ -128,7 +128,7 @@ def _tail(residuals: Residuals, split: np.ndarray, aside: list[int]) -> float:
     """The one-sided p-value that the split would have if it had been named beforehand."""
     weights = _contrasts(residuals, split[None], aside)
     z = _z(residuals, weights)
-    if residuals.cluster_starts is not None:
+    if residuals.observed is not None and residuals.cluster_starts is not None:
         z /= np.sqrt(design_effect(residuals.observed @ weights.T, residuals.cluster_starts))
     return float(residuals.upper_tail(z, residuals.skewness(residuals.drawn @ weights.T))[0])
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import os
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
@@ -16,6 +17,7 @@ import pandas as pd
 
 from .._errors import MokkenError
 from .._input.limits import require_memory
+from .._resampling import with_progress
 from .cells import meaning
 from .chunks import RegularRows
 from .layout import lay_out
@@ -33,6 +35,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 200_000
 _HEAD_LINES = 1000  # the layout is found in these
 _CHUNK_CHARACTERS = 1 << 19  # few enough for the processor's cache
+_MANY_CHUNKS = 20  # fewer are read in a moment
 _FEW_ANSWERS = 20
 _LONGEST_CELL_LINES = 100  # how far a chunk is extended to end outside quotation marks
 _AS_WINDOWS = "pymokken-as-windows"
@@ -160,7 +163,7 @@ def _read(file: _Text, sep: str | None, header: Any, stated: Collection[Any]) ->
         line = next_line
         columns = zip(*(row.cells for row in rows if len(row.cells) == width), strict=True)
         regular = RegularRows(sep, width, [k for k, c in enumerate(columns) if _is_varied(c)])
-        while text := _chunk(file):
+        for text in _chunks(file):
             if not wrapped and (taken := regular.add(text, line)):
                 line += taken
                 continue
@@ -181,6 +184,13 @@ def _is_varied(cells: Iterable[str]) -> bool:
     """Whether the cells seldom repeat, as with identifiers, times and comments."""
     filled = [cell for cell in cells if cell]
     return len(set(filled)) > max(len(filled) / 2, _FEW_ANSWERS)
+
+
+def _chunks(file: _Text) -> Iterable[str]:
+    """The rest of the text, with a progress bar if it is long."""
+    chunks = iter(lambda: _chunk(file), "")
+    count = os.fstat(file.file.fileno()).st_size // _CHUNK_CHARACTERS
+    return chunks if count < _MANY_CHUNKS else with_progress(chunks, "Reading", None, count + 1)
 
 
 def _chunk(file: _Text) -> str:

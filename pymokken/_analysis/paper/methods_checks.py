@@ -41,6 +41,13 @@ class ChecksWriter(Writer):
                 "A test without a flag was called inconclusive if it could well have missed a "
                 "serious violation."
             )
+        fits = [scale.dimensionality for scale in self.a.scales if scale.dimensionality is not None]
+        if sizes_fitted := [fit.n_fitted for fit in fits if fit.n_fitted < fit.n_used]:
+            yield say(
+                "Where more than {n} respondents were available, the model behind the tests of "
+                "unidimensionality and local independence was fitted to a random {n} of them.",
+                n=f"{max(sizes_fitted):,}",
+            )
         if "Item ordering" in ran:
             yield say(
                 "The accuracy of the item ordering was expressed by {HT} ({source}).",
