@@ -26,6 +26,7 @@ templates_path = ["_templates"]
 exclude_patterns = ["_templates"]
 default_role = "py:obj"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
+highlight_language = "none"
 myst_heading_anchors = 3
 
 add_module_names = False

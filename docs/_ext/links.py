@@ -12,6 +12,8 @@ _RETURNED = re.compile(r"(?<=Returns\n-------\n)\w+$", re.M)
 
 
 def _link_names(app, doctree):
+    for link in doctree.findall(pending_xref):
+        link["py:module"] = "pymokken"  # also for a class that is shown from a private module
     if not doctree["source"].endswith(".md"):
         return
     for code in list(doctree.findall(nodes.literal)):

@@ -9,8 +9,8 @@ logger = logging.getLogger(__name__)
 
 def _mathml(latex, display, node):
     markup = convert(latex, display=display)
-    if "\\" in markup:  # an unknown command is passed through as text
-        logger.warning("This formula has an unknown command: %s", latex, location=node)
+    if "\\" in markup or ">&<" in markup:  # what is not understood is passed through as text
+        logger.warning("This formula cannot be shown as MathML: %s", latex, location=node)
     return markup
 
 
@@ -21,7 +21,11 @@ def _inline(translator, node):
 
 def _block(translator, node):
     """Each part between wide spaces is a formula of its own, so that a narrow page can wrap."""
-    parts = [part for part in node.astext().split(r"\qquad") if part.strip()]
+    latex = node.astext()
+    # latex2mathml has no aligned environment.
+    latex = latex.replace(r"\begin{aligned}", r"\begin{array}{llll}")
+    latex = latex.replace(r"\end{aligned}", r"\end{array}")
+    parts = [part for part in latex.split(r"\qquad") if part.strip()]
     formulas = "".join(_mathml(part, "block", node) for part in parts)
     translator.body.append(f'<div class="formulas">{formulas}</div>')
     raise nodes.SkipNode
