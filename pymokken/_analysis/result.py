@@ -14,6 +14,7 @@ import pandas as pd
 from .._errors import MokkenError
 from .._extras import extra
 from .._files.output import check_target, write_whole
+from .._input.limits import require_memory
 from .._input.types import MaybeNone
 from .._result import Named, Result, SampleResult, plain
 from .._stats import _frames as frames
@@ -37,6 +38,7 @@ from .._stats.stability import StabilityResult
 from .._version import __version__
 
 FORMAT, VERSION = "pymokken-analysis", 1
+_JSON_BYTES_PER_PAIR = 500  # in one round of check_ca, which has four matrices
 SUFFIXES = (".html", ".htm", ".docx", ".xlsx", ".json", ".txt")
 
 
@@ -167,6 +169,10 @@ class ScaleAnalysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """As for other results, but the checks give their summaries, not every group's table."""
+        if self.local_dependence is not None:
+            n_pairs = len(self.local_dependence.Index) * len(self.items) ** 2
+            what = f"The indices of check_ca for {len(self.items)} items, as JSON,"
+            require_memory(_JSON_BYTES_PER_PAIR * n_pairs, what, "Save the report as .html")
         summarised = {
             key: self[key].summary(rounded=False)
             for key in ("monotonicity", "ordering", "restscore", "pmatrix")

@@ -50,6 +50,8 @@ def select(study: Study, pool: Pool, settings: Settings) -> Selection:
     X, options = study.scores(pool.items, pool.rows), _options(study, pool, settings)
     bound, optimality, stability = settings.bound, None, None
     searching: dict[str, Any] = {"search": settings.search, "time_limit": settings.time_limit}
+    with quiet():  # first, so that a sweep that would take too long is refused at once
+        sweep = aisp(X, settings.sweep, **options)
     if settings.search == "normal":
         steps = aisp_steps(X, bound, **options)
         partition, unscalable = steps.scales, steps.unscalable
@@ -61,8 +63,6 @@ def select(study: Study, pool: Pool, settings: Settings) -> Selection:
         unscalable = pd.Series(_NOT_CHOSEN, index=left, name="reason", dtype=object)
         if proofs := found.attrs.get("optimality"):
             optimality = pd.DataFrame(proofs).set_index("scale").drop(columns="lowerbound")
-    with quiet():
-        sweep = aisp(X, settings.sweep, **options)
     sweep[bound_labels([bound])[0]] = partition
     if settings.n_boot:
         stability = aisp_stability(

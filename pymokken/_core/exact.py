@@ -17,12 +17,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from .genetic import good_scale
+from .genetic import good_scale, quick_scales
 from .scale_rule import ScaleRule
 
 _SLACK = 1e-7  # in rows scaled to 1; it keeps the solver's rounding from losing a borderline scale
 _TIE_BLOCK = 14  # items per solve of the tie rule, whose weights are powers of two
 _SHARE = 0.75  # of the time that is left, what one scale may take
+_GRACE = 5  # seconds past the time limit, in which the scales that are left are still chosen well
 _BOUND_SLACK = 1e-6  # the solver's bound on the size may fall just short of a whole number
 
 
@@ -43,6 +44,9 @@ def exact_search(rule: ScaleRule, seconds: float) -> tuple[np.ndarray, list[Proo
     scales, proofs = np.zeros(rule.n_items, dtype=np.int64), list[Proof]()
     while len(items := _hopeful(rule, scales == 0)) >= 2:
         now = time.monotonic()
+        if now > end + _GRACE:  # setting up a program for each further scale could take minutes
+            _finish_quickly(rule, scales, proofs, len(items))
+            break
         members, proof = _Program(rule, items, now + _SHARE * (end - now)).largest()
         if proof.upper_bound:
             proofs.append(proof)
@@ -50,6 +54,17 @@ def exact_search(rule: ScaleRule, seconds: float) -> tuple[np.ndarray, list[Proo
             break
         scales[items[members]] = len(proofs)
     return scales, proofs
+
+
+def _finish_quickly(rule: ScaleRule, scales: np.ndarray, proofs: list[Proof], left: int) -> None:
+    """Add valid scales among the ``left`` hopeful items, with no claim that they are large."""
+    for members in quick_scales(rule, scales == 0, np.random.default_rng(0)):
+        size = int(members.sum())
+        proofs.append(Proof(size, left, False))
+        scales[members] = len(proofs)
+        left -= size
+    if left >= 2:
+        proofs.append(Proof(0, left, False))
 
 
 def _hopeful(rule: ScaleRule, free: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ A whole generation is worked on at once.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,14 +34,17 @@ class Evolution:
     pxover: float
     pmutation: float
 
+    @property
+    def patience(self) -> int:
+        return min(self.maxgens or _PATIENCE, _PATIENCE)
+
 
 def genetic_search(rule: ScaleRule, settings: Evolution, rng: np.random.Generator) -> np.ndarray:
     """Each item's scale, from 1 by falling length; 0 marks an unscalable item."""
     size, n_items = settings.popsize, rule.n_items
-    patience = min(settings.maxgens or _PATIENCE, _PATIENCE)
     parents, best = _fittest(_develop(rule, np.zeros((2 * size, n_items), dtype=int), rng), size)
     idle = 0
-    while idle < patience and 0 < best[0] < n_items:
+    while idle < settings.patience and 0 < best[0] < n_items:
         children = _develop(rule, _breed(parents, settings, rng), rng)
         parents, fitness = _fittest(np.vstack([children, parents]), size)
         idle = 0 if fitness > best else idle + 1
@@ -55,8 +59,23 @@ def good_scale(rule: ScaleRule, free: np.ndarray, rng: np.random.Generator) -> n
         rule, free & (rng.random(free.shape) < np.linspace(0, 1, len(free))[:, None]), rng
     )
     _seed(rule, members, free, rng)
-    members = _extend(rule, members, free, rng)
+    members = _extend(rule, members, rule.sums(members), free, rng)
     return members[members.sum(axis=1).argmax()]
+
+
+def quick_scales(
+    rule: ScaleRule, free: np.ndarray, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Scales among the ``free`` items, each grown once from the first pair that is left."""
+    free = free.copy()
+    for first in np.flatnonzero(free):
+        partners = np.flatnonzero(rule.pairs[first] & free)
+        if free[first] and len(partners):
+            pair = [first, partners[rule.terms[first, 0, partners].argmax()]]
+            members, sums = np.isin(np.arange(rule.n_items), pair), rule.terms[pair].sum(axis=0)
+            (members,) = _extend(rule, members[None], sums[None], free[None], rng)
+            free &= ~members
+            yield members
 
 
 def _fittest(population: np.ndarray, size: int) -> tuple[np.ndarray, tuple[int, ...]]:
@@ -112,7 +131,7 @@ def _develop(rule: ScaleRule, wishes: np.ndarray, rng: np.random.Generator) -> n
         _seed(rule, members, free, rng)
         if not members.any():
             break
-        partitions[_extend(rule, members, free, rng)] = scale
+        partitions[_extend(rule, members, rule.sums(members), free, rng)] = scale
     return partitions
 
 
@@ -153,10 +172,14 @@ def _seed(rule: ScaleRule, members: np.ndarray, free: np.ndarray, rng: np.random
 
 
 def _extend(
-    rule: ScaleRule, members: np.ndarray, free: np.ndarray, rng: np.random.Generator
+    rule: ScaleRule,
+    members: np.ndarray,
+    sums: np.ndarray,
+    free: np.ndarray,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Add items that fit, those with a wide margin mostly first, while the others still pass."""
-    sums, noise = rule.sums(members), rng.uniform(*_NOISE, members.shape)
+    noise = rng.uniform(*_NOISE, members.shape)
     untried = free & ~members
     while (fitting := untried & rule.passes(sums)).any():
         sets = np.flatnonzero(fitting.any(axis=1))

@@ -15,6 +15,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
+from .._input.limits import require_time
 from .document import (
     CAUTION,
     GOOD,
@@ -59,9 +60,17 @@ _STYLES = {
     "Table Text": (10, 2, 2),
     "Note": (10, 4, 6),
 }
+_SECONDS_PER_PICTURE = 0.15
 
 
 def render(manuscript: Manuscript) -> bytes:
+    figures = [p for parts in manuscript.values() for p in parts if isinstance(p, NumberedFigure)]
+    n_pictures = sum(len(figure.pictures) for figure in figures)
+    require_time(
+        _SECONDS_PER_PICTURE * n_pictures,
+        f"A Word file with {n_pictures:,} charts",
+        "Save the report as .html",
+    )
     file = _new_file()
     file.add_paragraph(TITLE, "Title")
     for heading, parts in manuscript.items():

@@ -8,7 +8,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from .._errors import MokkenError
 from .._extras import extra
+from .._input.limits import require_memory
 from .document import (
     NOTHING_TO_ATTEND,
     Attention,
@@ -21,8 +23,13 @@ from .document import (
     printable,
 )
 
+_MOST_ROWS = 1_048_576  # on a sheet, in Excel
+_ROWS_PER_BLOCK = 4  # a caption, the headings, a note and a blank row
+_BYTES_PER_CELL = 400
+
 
 def render(document: Document) -> bytes:
+    _require_room(document)
     openpyxl = extra("openpyxl", "Writing an Excel workbook")
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -33,6 +40,20 @@ def render(document: Document) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _require_room(document: Document) -> None:
+    remedy, n_cells = "Save the report as .html", 0
+    for heading, blocks in document.items():
+        frames = [block.frame for block in blocks if isinstance(block, Table)]
+        n_cells += sum(len(frame) + frame.size for frame in frames)
+        n_rows = sum(map(len, frames)) + _ROWS_PER_BLOCK * len(blocks)
+        if n_rows > _MOST_ROWS:
+            raise MokkenError(
+                f"The sheet {heading!r} would have about {n_rows:,} rows, and Excel allows "
+                f"{_MOST_ROWS:,}. {remedy}."
+            )
+    require_memory(_BYTES_PER_CELL * n_cells, f"A workbook of {n_cells:,} cells", remedy)
 
 
 def _sheet_name(heading: str) -> str:

@@ -19,6 +19,7 @@ from .._input.answer_scales import described, differ
 from .._input.limits import require_few, require_memory
 from .._input.scores import Scores
 from .._result import Entry, OnDemand
+from ._durations import require_time_for_pair_tables
 from ._labels import step_names, table
 
 T = TypeVar("T")
@@ -103,6 +104,7 @@ def require_pair_tables(sample: Sample, minsize: float) -> None:
         f"Checking all pairs of {sample.n_items} items with {sample.m + 1} scores",
         "Check one scale at a time",
     )
+    require_time_for_pair_tables(sample)
 
 
 class ItemPair(Entry):

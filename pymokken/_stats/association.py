@@ -16,6 +16,7 @@ from .._input.types import Missing, TableLike
 from .._result import Named, SampleResult, Section
 from . import _frames as frames
 from ._checks import checked_minsize
+from ._durations import require_time_for_association
 from ._labels import by_item, by_pair
 
 _FEWEST_FOR_FISHER_Z = 4  # its variance is 1 / (n - 3)
@@ -143,6 +144,7 @@ def check_ca(
     sample, index = scores.sample, pd.Index(scores.labels)
     size = 48 * sample.n_items**3 + 48 * sample.n_items * (sample.m + 1) ** 3
     require_memory(size, f"check_ca of {sample.n_items} items", "Check one scale at a time")
+    require_time_for_association(sample)
     rounds = association_rounds(
         sample, checked_minsize(arg.number(MINSIZE, "MINSIZE", 1), sample.n), weighting
     )

@@ -10,13 +10,16 @@ import pandas as pd
 
 from .._core.bias import LEAST_GROUP, ItemBias, curves, item_biases, power
 from .._core.group_order import GroupMeans, group_means, reversals
+from .._core.sample import Sample
 from .._errors import MokkenError, listing, warn
 from .._input import arguments as arg
 from .._input.answer_scales import differ
+from .._input.limits import require_memory
 from .._input.scores import Scores, checked_scores
 from .._input.types import Grouping, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 from ._clusters import check_cluster_count
+from ._durations import require_time_for_bias
 from ._frames import labelled
 
 if TYPE_CHECKING:
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 
 MOST_GROUPS = 50
 _ENOUGH_POWER = 0.8
+_WORKING_MATRICES = 6  # of items by items
 _REVERSAL_COLUMNS = ["first_higher_in", "second_higher_in", "first_lead", "second_lead"]
 
 
@@ -255,6 +259,7 @@ def item_bias(
     scores.require_variance()
     groups, sizes = _checked_groups(scores)
     sample, names, labels = scores.sample, list(sizes.index), list(scores.labels)
+    _require_room(sample, len(names))
     check_cluster_count(sample, "robust")
     if sample.weights is not None:
         sample = replace(sample, weights=sample.weights / sample.weights.mean())
@@ -284,6 +289,17 @@ def item_bias(
         ),
         _score_ranges=tuple((min(own), max(own)) for own in scores.counts.values()),
     )
+
+
+def _require_room(sample: Sample, n_groups: int) -> None:
+    """Every item keeps a table of sum scores by groups by scores, and every group a covariance."""
+    tables = sample.m * (sample.m + 1) * (1 if sample.weights is None else 2)
+    require_memory(
+        8 * sample.n_items**2 * (n_groups * (tables + 1) + _WORKING_MATRICES),
+        f"Testing {sample.n_items:,} items for bias in {n_groups} groups",
+        "Take one scale at a time or join groups",
+    )
+    require_time_for_bias(sample, n_groups)
 
 
 def _checked_groups(scores: Scores) -> tuple[np.ndarray, pd.Series]:

@@ -23,6 +23,7 @@ from .._input.types import ClusterSE, MaybeNone, Missing, TableLike, VectorLike
 from .._result import SampleResult, Section
 from . import _frames as frames
 from ._clusters import FEW_CLUSTERS, check_cluster_count, cluster_method, warn_if_smaller
+from ._durations import require_time_for_two_levels
 from ._labels import by_pair, pair_names
 from ._pairs import require_pair_memory
 from ._step_order import checked_order, given_lead, ordered_lead
@@ -57,6 +58,7 @@ def _rated_scores(X: Any, subject: Any, missing: str, **options: Any) -> Scores:
 def _require_two_levels(scores: Scores) -> None:
     scores.require_variance()
     require_few(scores.sample.n_items, "items", "A two-level analysis")
+    require_time_for_two_levels(scores.sample)
     if len(scores.cluster_names) < 2:
         raise MokkenError("All rows belong to one subject or cluster. Two levels need several.")
 

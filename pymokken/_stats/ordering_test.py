@@ -13,6 +13,7 @@ from .._input.limits import require_few
 from .._input.scores import checked_scores
 from .._input.types import Grouping, TableLike
 from .._result import SampleResult, Section
+from ._durations import require_time_for_crossings
 from ._pairs import require_pair_memory
 from ._windows import smallest_window
 
@@ -65,6 +66,7 @@ def ordering_test(
     )
     require_few(scores.sample.n_items, "items", "Checking every pair by rest score")
     require_pair_memory(scores.sample)
+    require_time_for_crossings(scores.sample)
     smallest = smallest_window(scores.sample, minsize)
     scores.require_variance()
     order = np.argsort(-scores.sample.passed.sum(axis=1), kind="stable")

@@ -34,6 +34,7 @@ from .._input.types import Grouping, MaybeNone, Missing, TableLike
 from .._result import SampleResult, Section
 from . import _frames as frames
 from ._clusters import check_cluster_count
+from ._durations import require_time_for_reliability_errors
 from ._labels import by_item
 from ._pairs import require_pair_memory
 
@@ -241,6 +242,8 @@ def check_reliability(
     sample = scores.sample
     check_cluster_count(sample, "robust")
     require_pair_memory(sample)
+    if level is not None:
+        require_time_for_reliability_errors(sample, arg.flag(MS, "MS"))
     scores.require_some_variance()
     if np.ptp(sample.total) == 0:
         raise MokkenError(

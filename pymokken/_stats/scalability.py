@@ -20,6 +20,7 @@ from .._input.types import ClusterSE, Grouping, MaybeNone, MissingOrPairwise, Ta
 from .._result import Named, SampleResult, Section
 from . import _frames as frames
 from ._clusters import check_precision, cluster_method, group_sample
+from ._durations import require_time_for_pair_errors
 from ._labels import by_item, by_pair, pair_names
 from ._pairs import answered_together, require_pair_memory, warn_of_gaps
 from ._step_order import given_lead
@@ -270,6 +271,8 @@ def coefH(
         weights=weights,
     )
     require_pair_memory(scores.sample, with_se)
+    if with_se:
+        require_time_for_pair_errors(scores.sample, robust, "pass se=False")
     if with_se or group_var is not None or fixed_itemstep_order is not None:
         scores.require_variance()
     lead = given_lead(fixed_itemstep_order, scores.sample, corrected)

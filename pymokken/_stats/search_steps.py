@@ -12,6 +12,7 @@ from .._core.selection import Criteria, Selection
 from .._input import arguments as arg
 from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, VectorLike, ZType
 from .._result import SampleResult, Section
+from ._durations import require_time_for_normal_search
 from ._labels import by_item
 from ._pairs import FEW_PEOPLE, answered_together
 from ._thin_pairs import warn_of_thin_pairs
@@ -114,6 +115,7 @@ def aisp_steps(
     scores, criteria = selection_inputs(
         X, alpha, type_z, test_Hi, level_two_var, missing, weights, cluster_se
     )
+    require_time_for_normal_search(criteria, [bound])
     found = checked_search(
         scores,
         criteria,

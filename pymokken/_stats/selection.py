@@ -26,6 +26,7 @@ from .._input.types import (
     ZType,
 )
 from ._clusters import check_cluster_count, cluster_method, shares_of_robust, warn_of_other_scales
+from ._durations import require_time_for_genetic_search, require_time_for_normal_search
 from ._pairs import require_pair_memory, sets_text, warn_unobserved_pairs
 from ._thin_pairs import warn_of_thin_pairs
 
@@ -100,7 +101,7 @@ def aisp(
         Sampling weights, as for `coefH`. The test "Z" uses Kish's effective sample size.
     time_limit : float
         The seconds that the exact search may take per bound. After that it returns valid scales
-        that may not be the largest, with a warning.
+        that may not be the largest, with a warning. Finding those can take some seconds more.
     rng : int or Generator, optional
         For the genetic search. The default is a fixed seed, so that results repeat.
     corrected : bool, optional
@@ -180,14 +181,13 @@ def aisp(
     )
     start = start_items(StartSet, scores)
     check_search_options(search, criteria, start)
+    require_room_for_search(search, criteria, bounds, evolution)
     columns, optimality, sunk = [], [], []
     for bound in bounds:
         if search == "normal":
             found = checked_search(scores, criteria, bound, start, corrected, cluster_se)
             sunk += [(bound, item, Hi) for item, Hi in found.sunk]
         elif search == "ga":
-            size = _BYTES_PER_GENE * evolution.popsize * len(scores.labels)
-            require_memory(size, f"A population of {evolution.popsize}", "Lower popsize")
             rule = ScaleRule(criteria.moments, bound, criteria.alpha)
             found = Selection.of(genetic_search(rule, evolution, arg.generator(rng)))
         else:
@@ -214,6 +214,18 @@ def check_search_options(search: str, criteria: Criteria, start: list[int]) -> N
             f"search={search!r} cannot use StartSet, type_z, test_Hi or level_two_var. Leave "
             "them out, or use the normal search."
         )
+
+
+def require_room_for_search(
+    search: str, criteria: Criteria, bounds: list[float], evolution: Evolution
+) -> None:
+    """The exact search needs no refusal, because it keeps to its own time limit."""
+    if search == "normal":
+        require_time_for_normal_search(criteria, bounds)
+    elif search == "ga":
+        size = _BYTES_PER_GENE * evolution.popsize * criteria.sample.n_items
+        require_memory(size, f"A population of {evolution.popsize}", "Lower popsize")
+        require_time_for_genetic_search(criteria, bounds, evolution)
 
 
 def checked_exact(

@@ -14,6 +14,7 @@ from .._input.types import ClusterSE, Grouping, MissingOrPairwise, TableLike, ZT
 from .._result import SampleResult, Section
 from . import _frames as frames
 from ._clusters import check_precision, cluster_method
+from ._durations import require_time_for_pair_errors
 from ._labels import by_item, by_pair
 from ._pairs import require_pair_memory, warn_of_gaps
 
@@ -135,6 +136,8 @@ def coefZ(
         check_categories=False,
     )
     require_pair_memory(scores.sample, kind != "Z")
+    if kind != "Z":
+        require_time_for_pair_errors(scores.sample, robust, "use type_z='Z' without clusters")
     pairs = moments(scores.sample)
     warn_of_gaps(scores, pairs)
     if kind == "Z":

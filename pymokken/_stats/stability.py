@@ -35,6 +35,7 @@ from .selection import (
     checked_exact,
     checked_search,
     lower_bound,
+    require_room_for_search,
     selection_inputs,
 )
 
@@ -177,6 +178,7 @@ def aisp_stability(
     )
     check_search_options(search, criteria, [])
     require_memory(count * (500 + 16 * len(scores.labels)), f"{count:,} resamples", "Lower n_boot")
+    require_room_for_search(search, criteria, [bound], _EVOLUTION)
     if search == "normal":
         scales = checked_search(scores, criteria, bound, [], corrected, cluster_se).scales
     elif search == "ga":
