@@ -27,6 +27,13 @@ CLUSTERS = pd.Series(np.random.default_rng(2).integers(40, size=600))
 WEIGHTS = pd.Series(np.random.default_rng(3).uniform(0.5, 2, 600))
 
 
+@pytest.fixture(autouse=True)
+def thousands_count_as_many(monkeypatch):
+    monkeypatch.setattr("pymokken._core.sample._LEAST_PEOPLE", 1000)
+    monkeypatch.setattr("pymokken._core.sample._PEOPLE_PER_TOTAL", 100)
+    monkeypatch.setattr("pymokken._core.association._SCORES_PER_PATTERN", 1500)
+
+
 def sample_of(X):
     return door.checked_scores(X).sample
 

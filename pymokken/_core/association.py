@@ -14,13 +14,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from .rest_scores import pair_groups
-from .sample import Sample, rows_by_key
+from .sample import Sample, row_blocks, rows_by_key
 from .scalability import moments
 from .violations import pair_matrix
 
 _ROUNDING = 1e-12
 _FEWEST_ITEMS = 4
-_PEOPLE_PER_PATTERN, _MOST_CELLS = 300, 1 << 23  # limits on the answer patterns of one pass
+# One pass takes as many answer patterns as have so many scores each, and fit in so many cells.
+_SCORES_PER_PATTERN, _MOST_CELLS = 15_000, 1 << 23
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,19 @@ def _products_by_score(sample: Sample) -> Iterator[np.ndarray]:
     """
     g, width = sample.m + 1, sample.n_items + 1
     people = np.ones((sample.n, width), dtype=np.uint8)
-    people[:, :-1] = sample.x.T
-    most_patterns = min(sample.n // _PEOPLE_PER_PATTERN, _MOST_CELLS // width**2)
+    for rows in row_blocks(sample.n, width):
+        people[rows, :-1] = sample.x[:, rows].T
+    most_patterns = min(people.size // _SCORES_PER_PATTERN, _MOST_CELLS // width**2)
     at_once = max(int(math.log(max(most_patterns, 1), g)), 1)
     for first in range(0, sample.n_items, at_once):
         answers = sample.x[first : first + at_once]
-        shape = (g,) * len(answers)
         products = np.zeros((g ** len(answers), width, width))
-        for pattern, rows in rows_by_key(np.ravel_multi_index(tuple(answers), shape)):
-            products[pattern] = Sample(people.take(rows, axis=0).T, sample.m).products
+        patterns = np.zeros(sample.n, dtype=np.min_scalar_type(len(products)))
+        for scores in answers:
+            patterns *= g
+            patterns += scores
+        for pattern, alike in rows_by_key(patterns):
+            products[pattern] = Sample(people.take(alike, axis=0).T, sample.m).products
         for _ in answers:
             products = products.reshape(g, -1, width, width)
             yield products.sum(axis=1)

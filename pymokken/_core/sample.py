@@ -15,8 +15,11 @@ _EXACT_FLOAT32 = 1 << 24
 _LEAST_ROWS = 4096  # people in a block of products
 # With many people and few scores, a pass per score is faster than bincount.
 _MANY_PEOPLE, _FEW_SCORES = 10_000, 16
+_FEW_KEYS = 5  # a pass for each of them is faster than sorting
 # `Sample.steps_by_total` beats a pass per pair of items only within these limits.
-_PEOPLE_PER_TOTAL, _LEAST_ITEMS, _MOST_STEPS, _MOST_CELLS = 200, 10, 6, 1 << 25
+_LEAST_PEOPLE, _PEOPLE_PER_TOTAL = 50_000, 1500
+_LEAST_ITEMS, _ITEMS_PER_STEP, _MOST_STEPS = 10, 3, 6
+_MOST_CELLS = 1 << 25
 
 
 def row_blocks(n: int, width: int, least: int = 1) -> Iterator[slice]:
@@ -26,12 +29,12 @@ def row_blocks(n: int, width: int, least: int = 1) -> Iterator[slice]:
 
 
 def rows_by_key(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each small whole number that occurs in ``keys``, with the places where it does."""
-    counts = np.bincount(keys)
-    order = np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable")
-    ends = np.cumsum(counts)
-    for key in np.flatnonzero(counts):
-        yield int(key), order[ends[key] - counts[key] : ends[key]]
+    """Each number from 0 to the highest of the ``keys``, with the places where it occurs."""
+    count = int(keys.max()) + 1
+    if count <= _FEW_KEYS:
+        return ((key, np.flatnonzero(keys == key)) for key in range(count))
+    order = np.argsort(keys.astype(np.min_scalar_type(count)), kind="stable")
+    return enumerate(np.split(order, np.cumsum(np.bincount(keys))[:-1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,8 +172,8 @@ class Sample:
         """Whether `steps_by_total` is the fast way to the tables by rest score."""
         steps = self.n_items * self.m
         return (
-            self.n >= _PEOPLE_PER_TOTAL * steps
-            and self.n_items >= _LEAST_ITEMS
+            self.n >= max(_LEAST_PEOPLE, _PEOPLE_PER_TOTAL * steps)
+            and self.n_items >= max(_LEAST_ITEMS, _ITEMS_PER_STEP * self.m)
             and self.m <= _MOST_STEPS
             and steps**3 <= _MOST_CELLS
         )
