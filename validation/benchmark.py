@@ -21,7 +21,7 @@ import pymokken as mk
 from pymokken._rbridge.session import RSession
 
 from .genetic_quality import genetic_table
-from .pages import rewrite_section
+from .pages import meets, rewrite_section
 from .timing import benchmark_data, median_seconds, two_scales
 
 SWEEP = np.arange(12) / 20
@@ -107,9 +107,7 @@ def r_seconds(r, code, X, budget=1.5):
 
 
 def is_short(title, speedup, least):
-    if speedup < least:
-        print(f"{title} is {speedup:.1f} times faster, and should be {least:g}.", file=sys.stderr)
-    return speedup < least
+    return not meets(speedup >= least, f"{title} should be {least:g} times faster")
 
 
 def everyday(r):

@@ -1,24 +1,22 @@
 """Sizes that R cannot reach: ``tox -e scale``. It rewrites its tables in docs/speed.md.
 
 The floor for this work is one covariance matrix, so times are set against numpy.cov in the same
-run. Name "floor", "growth", "reading" or "peer" to run one part.
+run. Name "command", "floor", "growth", "reading" or "peer" to run one part.
 """
 
-import subprocess
 import sys
 import tempfile
 import time
 import warnings
-from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import pymokken as mk
 
-from .pages import rewrite_section
+from .pages import meets, rewrite_section
+from .scale_files import MOST_MEGABYTES, command, reading
 from .timing import benchmark_data, median_seconds, peak_megabytes
 
 MILLION, WIDE = (1_000_000, 50, 5), (500, 2000, 2)
@@ -30,22 +28,21 @@ FLOOR = (
     (MILLION, "analyze", mk.analyze, 25),
     (WIDE, "aisp", mk.aisp, 15),
 )
-SIZES = (10_000, 100_000, 1_000_000)
+SIZES = (100_000, 1_000_000)
 
 
 def against_the_floor():
     lines = [
-        "| Data | Call | Seconds | Times `numpy.cov` | At most | Extra MB |",
-        "|---|---|--:|--:|--:|--:|",
+        "| Data | Call | Seconds | Times `numpy.cov` | Extra MB |",
+        "|---|---|--:|--:|--:|",
     ]
     missed, data = 0, {shape: benchmark_data(*shape) for shape in (MILLION, WIDE)}
     for shape, title, call, most in FLOOR:
         X = data[shape]
         floor = median_seconds(partial(np.cov, X.to_numpy(), rowvar=False))
         seconds, memory = median_seconds(partial(call, X)), peak_megabytes(partial(call, X))
-        short = seconds / floor > most or memory > 1000
-        missed += short
-        cells = f"{seconds:.2f} | {seconds / floor:.1f} | {most}{' MISSED' * short} | {memory:.0f}"
+        missed += not meets(seconds / floor <= most and memory <= MOST_MEGABYTES, title)
+        cells = f"{seconds:.2f} | {seconds / floor:.1f} | {memory:.0f}"
         lines.append(f"| {' x '.join(f'{size:,}' for size in shape)} | `{title}` | {cells} |")
     return "\n".join(lines), missed
 
@@ -100,84 +97,15 @@ def growth():
                     call()
                     times.append(time.perf_counter() - start)
                 measured.setdefault(name, []).append((min(times), memory))
-    lines = [f"| Call | {' | '.join(f'{n:,}' for n in SIZES)} |", "|---|--:|--:|--:|"]
+    lines = ["| Call | Seconds | Extra MB |", "|---|--:|--:|"]
     missed = 0
     for name, rows in measured.items():
-        # N log N gives a factor of 12 for the last step. Time may lose as much again when the
-        # data leave the cache, which is still far from the 100 of quadratic growth.
-        short = any(rows[2][k] > limit * rows[1][k] for k, limit in enumerate((24, 12)))
-        missed += short
-        cells = " | ".join(f"{1000 * seconds:,.0f} / {memory:,.0f}" for seconds, memory in rows)
-        lines.append(f"| {name}{' MISSED' * short} | {cells} |")
-    return "\n".join(lines), missed
-
-
-# The high-water mark of Linux starts afresh with a new program, which ru_maxrss does not.
-READ = """
-import re, sys, time, warnings, pandas, pymokken
-warnings.simplefilter("ignore")
-read = {"ours": pymokken.read_scores, "pandas": pandas.read_csv}[sys.argv[1]]
-start = time.process_time()
-rows, columns = read(sys.argv[2]).shape
-seconds = time.process_time() - start
-print(seconds, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], rows, columns)
-"""
-WORDS = ("Never", "Rarely", "Sometimes", "Often", "Always")
-POOL = 10_000  # different rows of answers
-READINGS = 3
-
-
-def write_export(path, answers, people, with_text):
-    """The answers over and over, after an id. ``with_text`` adds a time, and some comments."""
-    names, *rows = answers.to_csv(index=False).splitlines()
-    with path.open("w") as file:
-        if not with_text:
-            file.write(f"id,{names}\n")
-            file.writelines(f"{k + 1},{rows[k % POOL]}\n" for k in range(people))
-            return
-        file.write(f"id,submitted,{names},comment\n")
-        for k in range(people):
-            submitted = datetime(2020, 1, 1) + timedelta(seconds=37 * k)
-            comment = "" if k % 10 else f'"Sorry, this took me {k} seconds"'
-            file.write(f"R_{k:08x},{submitted},{rows[k % POOL]},{comment}\n")
-
-
-def read_afresh(reader, path):
-    """The processor seconds, peak megabytes and shape of one reading in a process of its own."""
-    printed = subprocess.check_output([sys.executable, "-c", READ, reader, path], text=True)
-    seconds, kibibytes, *shape = map(float, printed.split())
-    return seconds, kibibytes * 1024 / 1e6, tuple(shape)
-
-
-def reading(people=MILLION[0]):
-    X = benchmark_data(POOL, 50)
-    gaps = np.random.default_rng(0).random(X.shape) < 0.05
-    numbers = X.astype(str)
-    words = pd.DataFrame(np.array(WORDS)[X - X.min().min()], columns=X.columns)
-    kinds = (
-        ("Numbers", numbers, False),
-        ("Numbers, 5% empty", numbers.mask(gaps), False),
-        ("Numbers, 5% NA", numbers.mask(gaps, "NA"), False),
-        ("Words", words, False),
-        ("Numbers, 5% empty, times and comments", numbers.mask(gaps), True),
-        ("Words, 5% empty, times and comments", words.mask(gaps), True),
-    )
-    lines = ["| File | Seconds | Times `pandas.read_csv` | Peak MB |", "|---|--:|--:|--:|"]
-    missed = 0
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "scores.csv"
-        for title, answers, with_text in kinds:
-            write_export(path, answers, people, with_text)
-            ours, theirs = [], []
-            for _ in range(READINGS):
-                ours.append(read_afresh("ours", path))
-                theirs.append(read_afresh("pandas", path))
-            seconds, megabytes, shape = min(ours)
-            ratio = seconds / min(theirs)[0]
-            if ratio > 3 or megabytes > 1000 or shape != (people, X.shape[1]):
-                missed += 1
-                title += " MISSED"
-            lines.append(f"| {title} | {seconds:.1f} | {ratio:.1f} | {megabytes:.0f} |")
+        # N log N gives a factor of 12 for ten times the people. Time may lose as much again when
+        # the data leave the cache, which is still far from the 100 of quadratic growth.
+        short = any(rows[1][k] > limit * rows[0][k] for k, limit in enumerate((24, 12)))
+        missed += not meets(not short, f"the growth of {name}: {rows}")
+        seconds, memory = rows[-1]
+        lines.append(f"| {name} | {seconds:.2f} | {memory:,.0f} |")
     return "\n".join(lines), missed
 
 
@@ -204,7 +132,13 @@ def peer():
     return "\n".join(lines), missed
 
 
-PARTS = {"floor": against_the_floor, "growth": growth, "reading": reading, "peer": peer}
+PARTS = {
+    "command": command,
+    "floor": against_the_floor,
+    "growth": growth,
+    "reading": reading,
+    "peer": peer,
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mk.MokkenWarning)

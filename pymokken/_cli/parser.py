@@ -230,7 +230,7 @@ def _add_crosscheck(commands: Any) -> None:
     )
 
 
-def parse(argv: Sequence[str]) -> argparse.Namespace:
+def new_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="pymokken",
         description="Mokken scale analysis, validated against the R package mokken.",
@@ -241,6 +241,10 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _add_inspect(commands)
     _add_analyze(commands)
     _add_crosscheck(commands)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
     joined: list[str] = []
     for word in argv:  # argparse would take the -99,999 after an option for another option
         if (
@@ -252,4 +256,4 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             joined[-1] += f"={word}"
         else:
             joined.append(word)
-    return parser.parse_args(joined)
+    return new_parser().parse_args(joined)
