@@ -3,6 +3,7 @@
 import io
 import pickle
 from itertools import combinations
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pytest
 from scipy.special import ndtr
 
 import pymokken as mk
-from pymokken._core import rest_scores, transposed
+from pymokken._core import reliability_errors, rest_scores, transposed
 from pymokken._core.sample import Sample
 from pymokken._input import scores as door
 from pymokken._stats.monotonicity_test import monotonicity_test
@@ -167,3 +168,36 @@ def test_progress_shows_on_a_terminal_only(screen, progress, shown, tmp_path, mo
         assert "Checking scale 1:" in stderr.getvalue()
     else:
         assert stderr.getvalue() == ""
+
+
+def test_check_ca_waits_on_a_very_large_sample_and_is_then_the_same(monkeypatch):
+    monkeypatch.setattr("pymokken._analysis.scale._MOST_FOR_ASSOCIATION", 599)
+    calls = mock.Mock(side_effect=mk.check_ca)
+    monkeypatch.setattr("pymokken._analysis.result.check_ca", calls)
+    found = mk.analyze(SMALL)
+    assert "is left out, since it is slow" in " ".join(found.to_text().split())
+    assert "check.ca(" in found.r_code
+    stored = pickle.loads(pickle.dumps(found))
+    assert calls.call_count == 0
+    expected = mk.check_ca(SMALL).to_dict()
+    assert found.scales[0].local_dependence.to_dict() == expected
+    assert stored.to_dict()["scales"][0]["local_dependence"] == expected
+    assert (
+        "It needs 4 items" in mk.analyze(SMALL.iloc[:, :3]).scales[0].not_evaluated.local_dependence
+    )
+
+
+def test_errors_of_reliability_from_a_part_of_the_people(monkeypatch):
+    whole = mk.check_reliability(LARGE, ci=0.95)
+    monkeypatch.setattr(reliability_errors, "MOST_PEOPLE", 4000)
+    part = mk.check_reliability(LARGE, ci=0.95)
+    assert part.MS == whole.MS
+    for name in ("se_MS", "se_alpha", "se_lambda_2"):
+        assert part[name] != whole[name]
+        assert part[name] == pytest.approx(whole[name], rel=0.05)
+
+
+def test_long_scales_are_fitted_to_fewer_people():
+    X = plain.scores(n=5500, items=21, categories=2, noise=0.8)
+    found = mk.analyze(X, scales={"All": list(X)})
+    assert "fitted to a random 5,000 of the 5,500 people" in " ".join(found.findings.finding)

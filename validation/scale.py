@@ -19,13 +19,15 @@ from .pages import meets, rewrite_section
 from .scale_files import MOST_MEGABYTES, command, reading
 from .timing import benchmark_data, median_seconds, peak_megabytes
 
-MILLION, WIDE = (1_000_000, 50, 5), (500, 2000, 2)
+MILLION, WIDE = "1,000,000 x 50 x 5", "500 x 2,000 x 2"
+FIVE_SCALES = f"{MILLION}, five scales"
 FLOOR = (
     (MILLION, "aisp", mk.aisp, 2),
     (MILLION, "check_monotonicity and summary", lambda X: mk.check_monotonicity(X).summary(), 5),
     (MILLION, "coefH with SEs", mk.coefH, 10),
     (MILLION, "check_reliability", mk.check_reliability, 10),
     (MILLION, "analyze", mk.analyze, 25),
+    (FIVE_SCALES, "analyze", mk.analyze, 25),
     (WIDE, "aisp", mk.aisp, 15),
 )
 SIZES = (100_000, 1_000_000)
@@ -36,14 +38,19 @@ def against_the_floor():
         "| Data | Call | Seconds | Times `numpy.cov` | Extra MB |",
         "|---|---|--:|--:|--:|",
     ]
-    missed, data = 0, {shape: benchmark_data(*shape) for shape in (MILLION, WIDE)}
+    missed = 0
+    data = {
+        MILLION: benchmark_data(1_000_000, 50),
+        FIVE_SCALES: benchmark_data(1_000_000, 50, dimensions=5),
+        WIDE: benchmark_data(500, 2000, 2),
+    }
     for shape, title, call, most in FLOOR:
         X = data[shape]
         floor = median_seconds(partial(np.cov, X.to_numpy(), rowvar=False))
         seconds, memory = median_seconds(partial(call, X)), peak_megabytes(partial(call, X))
         missed += not meets(seconds / floor <= most and memory <= MOST_MEGABYTES, title)
         cells = f"{seconds:.2f} | {seconds / floor:.1f} | {memory:.0f}"
-        lines.append(f"| {' x '.join(f'{size:,}' for size in shape)} | `{title}` | {cells} |")
+        lines.append(f"| {shape} | `{title}` | {cells} |")
     return "\n".join(lines), missed
 
 

@@ -10,18 +10,18 @@ import pandas as pd
 from .make_data import graded
 
 
-def benchmark_data(n=2000, items=20, categories=5):
-    """One scale of graded-response items, as a data frame of 64-bit integers."""
+def benchmark_data(n=2000, items=20, categories=5, dimensions=1):
+    """Graded-response items, as a data frame of 64-bit integers."""
     rng = np.random.default_rng(1)
     if n <= 100_000:
-        return graded(rng, n, items, categories, slope=2.0)
-    pool = benchmark_data(100_000, items, categories)
+        return graded(rng, n, items, categories, dimensions=dimensions, slope=2.0)
+    pool = benchmark_data(100_000, items, categories, dimensions)
     return pd.DataFrame(pool.to_numpy()[rng.integers(len(pool), size=n)], columns=pool.columns)
 
 
 def two_scales():
     """2,000 people, and two traits of ten items each."""
-    return graded(np.random.default_rng(1), 2000, 20, 5, dimensions=2, slope=2.0)
+    return benchmark_data(dimensions=2)
 
 
 def median_seconds(call, budget=1.0, least=3):

@@ -83,7 +83,7 @@ def _pictures(
 
 def _answer_scale(analysis: Analysis, item: str) -> tuple[int, int]:
     if analysis.data.ranges is None:  # an analysis that an earlier version stored
-        return int(analysis.scores[item].min()), int(analysis.scores[item].max())
+        return int(analysis._compact_scores[item].min()), int(analysis._compact_scores[item].max())
     low, high = analysis.data.ranges.loc[item].to_numpy()
     return int(low), int(high)
 
@@ -97,7 +97,7 @@ class _ItemCurves:
     @cached_property
     def shift(self) -> int:
         """What the check took off every score, to count from 0. Any item shows it."""
-        given = self.analysis.scores[self.result.I_labels[0]]
+        given = self.analysis._compact_scores[self.result.I_labels[0]]
         return int(given[given.index.isin(self.result._rows)].min()) - int(self.result._x[0].min())
 
     @cached_property

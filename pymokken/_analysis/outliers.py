@@ -13,7 +13,6 @@ from .._core.outlier_share import expected_outlier_share
 from .._core.outliers import guttman_errors, tukey_fence
 from .._errors import quiet
 from .._stats.scalability import coefH
-from .result import ScaleAnalysis
 from .selection import Pool, members, normal_partition
 from .settings import LEAST_PEOPLE, Settings
 from .study import Study
@@ -42,14 +41,14 @@ def find_outliers(study: Study, items: Sequence[str]) -> tuple[np.ndarray, dict[
 
 @quiet()
 def without_outliers(
-    study: Study, scale: ScaleAnalysis, rows: np.ndarray, settings: Settings
+    study: Study, items: Sequence[str], rows: np.ndarray, settings: Settings
 ) -> pd.Series | None:
     """Each Hi and then H in ``rows``, or None if some item does not vary there."""
-    if len(study.varying(scale.items, rows)) < len(scale.items):
+    if len(study.varying(items, rows)) < len(items):
         return None
-    X = study.frame(scale.items, rows)
+    X = study.frame(items, rows)
     h = coefH(X, se=False, missing=settings.missing, **study.arguments(rows, "weights"))
-    return pd.Series([*h.Hi, h.H], index=[*scale.items, "(scale)"], name="H")
+    return pd.Series([*h.Hi, h.H], index=[*items, "(scale)"], name="H")
 
 
 def same_scales_without(study: Study, pool: Pool, outlying: np.ndarray, settings: Settings) -> bool:

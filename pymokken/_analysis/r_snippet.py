@@ -144,4 +144,4 @@ class _Calls:
             "groups": f'try(by({name}, data[["(group_var)"]][rows], coefH, se = FALSE))',
             "clusters": f"try(ICC(cbind(data$cluster[rows], {name})))",
         }
-        yield from (call for check, call in calls.items() if scale[check] is not None)
+        yield from (call for check, call in calls.items() if scale._has(check))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._core.reliability_errors import MOST_PEOPLE
 from .._render.document import Block, Chart, Picture, Table
 from .._result import Named
 from . import charts
@@ -46,7 +47,7 @@ def scale_blocks(scale: ScaleAnalysis, analysis: Analysis) -> Iterator[Block]:
         ("ordering", "R's check of item ordering", _ordering),
         ("restscore", "Non-intersection by rest score", _restscore),
         ("pmatrix", "Non-intersection by P matrices", _pmatrix),
-        ("reliability", "Reliability", _reliability),
+        ("reliability", "Reliability", partial(_reliability, analysis)),
         ("if_dropped", "Items left out", _if_dropped),
         ("norms", "Norms", _norms),
         ("groups", "Groups", _groups),
@@ -56,6 +57,11 @@ def scale_blocks(scale: ScaleAnalysis, analysis: Analysis) -> Iterator[Block]:
     for check, title, blocks in tables:
         if check in scale.not_evaluated:
             yield f"{title}: not evaluated. {scale.not_evaluated[check]}"
+        elif check == "local_dependence" and scale._postponed is not None:
+            yield (
+                f"{title} is left out, since it is slow on so many people and no verdict uses it. "
+                "The JSON report and the scale's field local_dependence have it."
+            )
         elif scale[check] is not None:
             yield from blocks(scale[check])
 
@@ -142,7 +148,7 @@ def _ordering(result: Any) -> Iterator[Block]:
     )
 
 
-def _reliability(result: Any) -> Iterator[Block]:
+def _reliability(analysis: Analysis, result: Any) -> Iterator[Block]:
     table = pd.DataFrame(
         {"estimate": [result.MS, result.lambda_2, result.alpha]}, index=["MS", "lambda-2", "alpha"]
     )
@@ -151,6 +157,8 @@ def _reliability(result: Any) -> Iterator[Block]:
         table["se"] = [result.se_MS, result.se_lambda_2, result.se_alpha]
         table[["Lower", "Upper"]] = np.array([result.ci_MS, result.ci_lambda_2, result.ci_alpha])
         caption += ", with 95% intervals"
+        if result.n_used > MOST_PEOPLE and analysis.cluster_se is None:
+            caption += f" (their width estimated from a random {MOST_PEOPLE:,})"
     yield Table(caption, table)
 
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import MokkenError
+from .._errors import MokkenError, quiet
 from .._extras import extra
 from .._files.output import check_target, write_whole
 from .._input.limits import require_memory
 from .._input.types import MaybeNone
 from .._result import Named, Result, SampleResult, plain
 from .._stats import _frames as frames
-from .._stats.association import AssociationResult
+from .._stats.association import AssociationResult, check_ca
 from .._stats.bias import ItemBiasResult
 from .._stats.dependence import LocalDependenceResult
 from .._stats.dimensionality import DimensionalityResult
@@ -95,6 +95,24 @@ class DataSummary(Result):
         return frames.labelled(self.items)
 
 
+class _ComputedOnUse:
+    """The field ``local_dependence``. On a very large sample `check_ca` would take longer than all
+    else together, and no verdict uses it. So it waits until it is first read.
+    """
+
+    def __set__(self, scale: ScaleAnalysis, found: AssociationResult | None) -> None:
+        vars(scale)["local_dependence"] = found
+
+    def __get__(self, scale: ScaleAnalysis | None, owner: type) -> AssociationResult | None:
+        if scale is None:
+            return None  # the default
+        if vars(scale)["local_dependence"] is None and scale._postponed is not None:
+            with quiet():
+                vars(scale)["local_dependence"] = check_ca(scale._postponed)
+        found: AssociationResult | None = vars(scale)["local_dependence"]
+        return found
+
+
 class ScaleAnalysis(Result):
     """One scale. A check that is None was not asked for, or has a reason in ``not_evaluated``.
 
@@ -129,7 +147,7 @@ class ScaleAnalysis(Result):
     scalability: ScalabilityResult
     pooled: PooledResult | MaybeNone = None
     monotonicity: MonotonicityResult | MaybeNone = None
-    local_dependence: AssociationResult | MaybeNone = None
+    local_dependence: AssociationResult | MaybeNone = _ComputedOnUse()
     ordering: OrderingResult | MaybeNone = None
     reliability: ReliabilityResult | MaybeNone = None
     if_dropped: pd.DataFrame | MaybeNone = None
@@ -149,12 +167,19 @@ class ScaleAnalysis(Result):
     pairwise_alpha: float | None = None
     without_outliers: pd.Series | None = None
     _name: str | None = None
+    _postponed: pd.DataFrame | None = None  # the scores on which `local_dependence` waits
 
     _derived = ("name",)
 
     @property
     def name(self) -> str:
         return self._name or f"Scale {self.number}"
+
+    def _has(self, check: str) -> bool:
+        """Whether a check has a result, without computing one that was postponed."""
+        if check == "local_dependence" and self._postponed is not None:
+            return True
+        return self[check] is not None
 
     def to_frame(self) -> pd.DataFrame:
         """A row per item and a last one for the scale: "Hi", "se", "Lower", "Upper" and "crit".
@@ -268,6 +293,12 @@ class Analysis(SampleResult):
     _derived = ("findings",)
     _bulky = ("scores", "persons")
 
+    @property
+    def _compact_scores(self) -> pd.DataFrame:
+        """``scores``, but perhaps in a type too small to compute with."""
+        scores: pd.DataFrame = vars(self)["scores"]
+        return scores
+
     def _needed_for(self, scale: ScaleAnalysis) -> tuple[str, ...]:
         """The items that a row had to have answered for this scale, if it was not all of them."""
         home = [block for block in self.blocks if scale.items[0] in block]
@@ -275,9 +306,9 @@ class Analysis(SampleResult):
 
     def _means(self, scale: ScaleAnalysis) -> pd.Series:
         """The items' means in the rows behind the scale's H."""
-        needed = self.scores[list(self._needed_for(scale))]
+        needed = self._compact_scores[list(self._needed_for(scale))]
         used = needed.dropna(thresh=2) if self.missing == "pairwise" else needed.dropna()
-        return used[list(scale.items)].mean()
+        return pd.Series({item: used[item].astype(float).mean() for item in scale.items})
 
     def _for_reading(self, per_person: pd.DataFrame) -> pd.DataFrame:
         """With rows counted from 1 for a reader, unless the data have an index of their own."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -131,12 +130,12 @@ def run(
     outlying, about_outliers = find_outliers(study, searched.items)
     checked: list[ScaleAnalysis] = []
     for name, pool in with_progress(pools, "Checking scales", settings.progress):
+        rest = None
+        if outlying.any():
+            rest = without_outliers(study, pool.items, pool.rows & ~outlying, settings)
         with collected(*_TOLD_ONCE) as of_scale:
             checks = Checks(study, pool.items, pool.rows, settings)
-            scale = analyze_scale(checks, len(checked) + 1, name)
-        if outlying.any():
-            rest = without_outliers(study, scale, pool.rows & ~outlying, settings)
-            scale = replace(scale, without_outliers=rest)
+            scale = analyze_scale(checks, len(checked) + 1, name, rest)
         checked.append(scale)
         notes += [f"{scale.name}: {note}" for note in of_scale]
     if outlying.any() and not declared:

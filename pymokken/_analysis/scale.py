@@ -17,6 +17,7 @@ from .._core.rest_scores import default_minsize
 from .._errors import MokkenError
 from .._resampling import with_progress
 from .._result import Named
+from .._stats._durations import require_time_for_association
 from .._stats.association import AssociationResult, check_ca
 from .._stats.bias import ItemBiasResult, item_bias
 from .._stats.intraclass import ICC, ICCResult
@@ -41,7 +42,7 @@ from .settings import LEAST_PEOPLE, Settings
 from .study import Study, joined
 
 _ONE_GROUP = "The rest scores form only one group of the required size. A smaller minsize may help."
-_LEAST_FOR_ASSOCIATION = 50
+_LEAST_FOR_ASSOCIATION, _MOST_FOR_ASSOCIATION = 50, 100_000
 _CRITICAL_Z = float(ndtri(0.95))
 _ROUNDING = 1e-12
 
@@ -120,6 +121,11 @@ class Checks:
         self._require_items(4)
         self._require_people(_LEAST_FOR_ASSOCIATION)
         return check_ca(self.X)
+
+    def postponed_association(self) -> pd.DataFrame:
+        self._require_items(4)
+        require_time_for_association(self.X.sample)
+        return self.study.frame(self.items, self.complete)
 
     @cached_property
     def one_trait(self) -> tuple[Any, Any]:
@@ -220,6 +226,9 @@ class Checks:
             "if_dropped": self.if_dropped,
             "norms": self.norms,
         }
+        if self.complete.sum() > _MOST_FOR_ASSOCIATION:
+            del checks["local_dependence"]
+            checks["_postponed"] = self.postponed_association
         if all(high - low == 1 for low, high in self.ranges.values()):
             checks |= {"restscore": self.restscore, "pmatrix": self.pmatrix}
         if self.settings.n_imputations:
@@ -244,12 +253,17 @@ def attempted(
     return found, reasons
 
 
-def analyze_scale(checks: Checks, number: int, name: str | None) -> ScaleAnalysis:
+def analyze_scale(
+    checks: Checks, number: int, name: str | None, without_outliers: pd.Series | None
+) -> ScaleAnalysis:
     scalability = checks.scalability()
     found, reasons = attempted(
         checks.every(), f"Checking {name or f'scale {number}'}", checks.settings.progress
     )
+    if "_postponed" in reasons:
+        reasons["local_dependence"] = reasons.pop("_postponed")
     return ScaleAnalysis(
+        without_outliers=without_outliers,
         number=number,
         _name=name,
         items=tuple(checks.items),

@@ -28,8 +28,7 @@ class OneFactor:
 
 def one_factor(sample: Sample, groups: np.ndarray) -> OneFactor:
     """Fitted by principal axes, to the covariances within the groups."""
-    means = np.array([np.bincount(groups, item) for item in sample.x]).T
-    means /= np.bincount(groups)[:, None]
+    means = np.array([np.bincount(groups, item) / np.bincount(groups) for item in sample.x]).T
     rows = slice(None, None, 1 + len(groups) // _MOST_PEOPLE)
     within = sample.x[:, rows].T - means[groups[rows]]
     reduced = within.T @ within / len(within)

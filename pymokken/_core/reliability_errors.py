@@ -18,6 +18,7 @@ from .ms_reliability import WithinItems
 from .sample import Sample
 from .sandwich import sandwich
 
+MOST_PEOPLE = 100_000  # a sample of so many gives a standard error to within about 1%
 _PERFECT = 1 - 1e-12  # a coefficient of 1, but for rounding
 
 
@@ -57,14 +58,18 @@ def reliability_error(
     derivatives = _derivatives(sample, cov, estimate, numerator)
     width = sample.n_items if numerator.by_steps is None else len(numerator.by_steps)
     if sample.clusters is None:
-        return float(standard_error(delta_variance(derivatives, sample.n, width, None))[0]), np.inf
+        people = np.arange(sample.n)
+        if sample.n > MOST_PEOPLE:
+            people = np.sort(np.random.default_rng(0).choice(people, MOST_PEOPLE, replace=False))
+        variance = delta_variance(lambda rows: derivatives(people[rows]), len(people), width, None)
+        return float(standard_error(variance * sample.n / len(people))[0]), np.inf
     spread = sandwich(derivatives, lambda _: np.ones(1), width, sample.clusters)
     return float(standard_error(spread.variance())[0]), float(spread.df[0])
 
 
 def _derivatives(
     sample: Sample, cov: np.ndarray, estimate: float, numerator: TrueVariance
-) -> Callable[[slice], np.ndarray]:
+) -> Callable[[slice | np.ndarray], np.ndarray]:
     """The estimate's derivative with respect to each person's count, as one row."""
     n = sample.n
     cov = cov * (n - 1) / n
@@ -73,7 +78,7 @@ def _derivatives(
     centre = (form * cov).sum() + numerator.mean_by_steps
     sum_of_squares = n * cov.sum()
 
-    def derivatives(rows: slice) -> np.ndarray:
+    def derivatives(rows: slice | np.ndarray) -> np.ndarray:
         influence = _quadratic(form, sample.x[:, rows] - means)
         if numerator.by_steps is not None:
             influence += _quadratic(numerator.by_steps, sample.steps(rows).astype(float))

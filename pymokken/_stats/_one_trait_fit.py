@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,8 @@ ALPHA = 0.05
 MIN_SIZE = 0.15
 ENOUGH_POWER = 0.8
 _MOST_ITEMS = 100
-_LEAST_PEOPLE, _MOST_PEOPLE = 100, 20_000
+_LEAST_PEOPLE, _ALWAYS_FITTED, _MOST_PEOPLE = 100, 5000, 20_000
+_MOST_PAIR_SCORES = 1_000_000  # people times pairs of items
 _LEAST_CLUSTERS = 10
 _MOST_PARAMETERS = 2500
 _BYTES_PER_CELL = 32  # four working copies of a float
@@ -65,8 +67,10 @@ def fit_one_trait(
     scores.require_variance()
 
     rows = np.arange(sample.n)
-    if sample.n > _MOST_PEOPLE:
-        rows = np.sort(generator.choice(sample.n, _MOST_PEOPLE, replace=False))
+    affordable = _MOST_PAIR_SCORES // math.comb(sample.n_items, 2)
+    most = min(max(affordable, _ALWAYS_FITTED), _MOST_PEOPLE)
+    if sample.n > most:
+        rows = np.sort(generator.choice(sample.n, most, replace=False))
     cluster_starts = None
     if sample.clusters is not None:
         cluster_starts = np.unique(sample.cluster_of[rows], return_index=True)[1]

@@ -37,7 +37,8 @@ class LocalDependenceResult(SampleResult):
     serious_size : float
         The size to which ``conclusive`` refers.
     n_fitted : int
-        The number of people behind the fit and the tests: at most 20,000.
+        The number of people behind the fit and the tests: at most 20,000 for ten items, falling
+        to 5,000 for more than twenty.
     converged : bool
         Whether the fit converged.
     """
@@ -97,7 +98,7 @@ def local_dependence(
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
     rng : int or Generator, optional
-        For the simulated standard errors, and for drawing 20,000 people from a larger sample.
+        For the simulated standard errors, and for drawing the people from a larger sample.
         The default is a fixed seed.
 
     Returns

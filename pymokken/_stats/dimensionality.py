@@ -42,7 +42,8 @@ class DimensionalityResult(SampleResult):
     serious_correlation : float
         The correlation to which ``conclusive`` refers.
     n_fitted : int
-        The number of people behind the fit and the test: at most 20,000.
+        The number of people behind the fit and the test: at most 20,000 for ten items, falling
+        to 5,000 for more than twenty.
     converged : bool
         Whether the fit converged.
     """
@@ -111,7 +112,7 @@ def dimensionality(
     missing : {"error", "listwise"}
         Whether incomplete rows are refused or left out.
     rng : int or Generator, optional
-        For the simulated variance of the test, and for drawing 20,000 people from a larger
+        For the simulated variance of the test, and for drawing the people from a larger
         sample. The default is a fixed seed.
 
     Returns

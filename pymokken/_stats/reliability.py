@@ -197,7 +197,8 @@ def check_reliability(
     :math:`c` equal to 2 for AIC, 3 for AIC3, and :math:`\ln N` for BIC.
 
     Standard errors come from the delta method, and assume no distribution of the scores (for alpha
-    and lambda-2, see Van der Ark, 2025). For MS the order of the steps is held fixed. With the
+    and lambda-2, see Van der Ark, 2025). For MS the order of the steps is held fixed. Of more than
+    100,000 people without clusters, a fixed random 100,000 give the standard errors. With the
     normal quantile :math:`z`, or a t quantile for clusters, the interval cannot pass 1:
 
     .. math:: 1 - (1 - \rho) \exp\left(\pm \frac{z \, se}{1 - \rho}\right).

@@ -44,7 +44,8 @@ def dimensionality(scale: ScaleAnalysis) -> Judged:
             f"({p_text(found.p_value)})."
         )
         advice = "If the parts differ in content, score them apart: declare each with --scale."
-        return Judged(CAUTION, sentences(text, fitted), n, advice, min(found.parts, key=len))
+        smaller = min(found.parts, key=len)
+        return Judged(CAUTION, sentences(text, fitted), n, advice, smaller)
     if not found.conclusive:
         fault = f"two traits that correlate {found.serious_correlation:g}"
         return _too_few("No second trait was found", fault, n)

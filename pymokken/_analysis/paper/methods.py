@@ -94,7 +94,7 @@ class _StudyWriter(Writer):
                 reach=reach,
             )
         if self.clustered:
-            clusters = counted(self.a.scores[CLUSTERS].nunique(), "cluster")
+            clusters = counted(self.a._compact_scores[CLUSTERS].nunique(), "cluster")
             yield say("The respondents were nested in {clusters}.", clusters=clusters)
 
     def selection(self) -> Iterator[Text]:

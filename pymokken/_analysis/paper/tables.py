@@ -40,7 +40,7 @@ _INCHES_PER_LETTER, _NAME_WIDTHS = 0.085, (0.6, 1.5)
 
 def scale_table(a: Analysis, scale: ScaleAnalysis, found: Sequence[Finding]) -> NumberedTable:
     h, bound, own = scale.scalability, a.lowerbound, by_topic(found, scale.name)
-    scores, crit, questions = _scores(a, scale), _crit(scale), a.data.descriptions
+    means, crit, questions = a._means(scale), _crit(scale), a.data.descriptions
     flagged = {t: own[t].items for t in _FLAGS if t in own and own[t].verdict == CAUTION}
     asked = any(item in questions for item in scale.items)
     rows = []
@@ -48,7 +48,7 @@ def scale_table(a: Analysis, scale: ScaleAnalysis, found: Sequence[Finding]) -> 
         label = literal(item) + (say("^a^") if item in a.data.reversed else ())
         cells = [questions.get(item, "")] if asked else []
         cells += [
-            number(scores[item].mean()),
+            number(means[item]),
             coefficient(h.Hi[item], bound),
             interval((h.ci_Hi["Lower"][item], h.ci_Hi["Upper"][item]), bound),
             NO_VALUE if crit is None else number(crit[item], digits=0),
@@ -65,7 +65,7 @@ def scale_table(a: Analysis, scale: ScaleAnalysis, found: Sequence[Finding]) -> 
         rows=rows,
         totals=totals,
         label_span=3 if asked else 2,
-        note=joined([*_columns_note(a, scale, len(scores)), *_flags_note(a, scale, own)]),
+        note=joined([*_columns_note(a, scale, h.n_used), *_flags_note(a, scale, own)]),
     )
 
 
@@ -78,12 +78,6 @@ def _columns(scale: ScaleAnalysis, asked: bool) -> list[Column]:
     widths = (0.5, 0.5, 0.9, 0.4, 0.6) if asked else (0.7, 0.7, 1.2, 0.6, 0.9)
     headings = ("*M*", "{Hi}", "95% CI", "*crit*", "Flags")
     return first + [Column(say(text), width) for text, width in zip(headings, widths, strict=True)]
-
-
-def _scores(a: Analysis, scale: ScaleAnalysis) -> pd.DataFrame:
-    """The rows behind the scale's H."""
-    needed = a.scores[list(a._needed_for(scale))]
-    return needed.dropna(thresh=2) if a.missing == "pairwise" else needed.dropna()
 
 
 def _crit(scale: ScaleAnalysis) -> pd.Series | None:

@@ -20,7 +20,7 @@ class Writer:
 
     def __init__(self, a: Analysis, found: Sequence[Finding], cite: Citations) -> None:
         self.a, self.found, self.cite = a, found, cite
-        self.clustered = CLUSTERS in a.scores
+        self.clustered = CLUSTERS in a._compact_scores
 
     def ran(self, topic: str) -> list[ScaleAnalysis]:
         """The scales on which a check gave a finding."""

@@ -167,6 +167,6 @@ def tied_in_association(e: Evidence) -> bool:
         F1, F2, F3 = (_rounds(e.once(_plain), f"Flagged/#{{}}/F{k}")[step - 1] == 1 for k in "123")
         flags = F1.sum(axis=0) + F1.sum(axis=1) + F2.ravel() + F3.sum(axis=0)
         inside = np.flatnonzero(rounds[step - 1][0]).tolist()
-        Hi = [e.once(_items).Hi(item, inside) for item in rivals]
+        Hi = [e.once(_items).Hi(int(item), inside) for item in rivals]
         return len(rivals) == 2 and np.ptp(flags[rivals]) == 0 and not np.ptp(Hi) > _H_ROUNDING
     return False

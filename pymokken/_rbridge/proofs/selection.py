@@ -64,7 +64,7 @@ def _shortfall(e: Evidence, bound: float, ours: np.ndarray, theirs: np.ndarray) 
     numbered_by_length = np.repeat(np.arange(len(own)) + 1, sorted(own, reverse=True))
     if not np.array_equal(np.sort(ours[ours != 0]), numbered_by_length):
         return np.inf
-    if any(map(is_scale, combinations(np.flatnonzero(ours == 0), 2))):
+    if any(map(is_scale, combinations(np.flatnonzero(ours == 0).tolist(), 2))):
         return np.inf
     for here, there in zip_longest(own, sorted(lengths(theirs), reverse=True), fillvalue=0):
         if here != there:

@@ -57,6 +57,7 @@ def argument(name: str, value: Value) -> Any:
     if value["kind"] == "other":
         raise NotComparable(f"{name} is of R's class {value['class']}")
     columns = value["columns"]
+    cells: list[list[Any]]
     if name == "level_two_var":  # only the order of the clusters counts, so text goes by its codes
         cells = [[_number(code) for code in column["values"]] for column in columns]
     elif name == "group_var" and not all(map(_is_complete_numbers, columns)):
