@@ -134,12 +134,10 @@ def _key(
     ]
 
 
-def heat_map(
-    values: pd.DataFrame, scales: pd.Series, label: str, low: float, managed: bool
-) -> Figure:
+def heat_map(values: pd.DataFrame, scales: pd.Series, label: str, low: float) -> Figure:
     from .painting import as_figure
 
-    return as_figure(pair_chart(values, scales, label, low), managed)
+    return as_figure(pair_chart(values, scales, label, low), managed=True)
 
 
 def interval_chart(table: pd.DataFrame, bound: float) -> Scene:

@@ -78,14 +78,11 @@ class StabilityResult(SampleResult):
 
     def plot(self) -> Figure:
         """A heat map of ``together``, with the sample's scales framed."""
-        return self._heat_map(managed=True)
-
-    def _heat_map(self, managed: bool) -> Figure:
         from .._plots.charts import heat_map
 
         order = by_scale(self.scales)
         together, scales = self.together.iloc[order, order], self.scales.iloc[order]
-        return heat_map(together, scales, "Share in the same scale", 0, managed)
+        return heat_map(together, scales, "Share in the same scale", 0)
 
     def to_frame(self) -> pd.DataFrame:
         """A row per item: its "scale" in the sample, and how often it is "scalable"."""
