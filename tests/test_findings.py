@@ -247,10 +247,34 @@ def test_the_interval_of_reliability(result, ends, words):
 )
 def test_groups(result, p, H, se, verdict, words):
     groups = pd.DataFrame({"H": [H, 0.5, 0.52], "se": [se, 0.001, se]}, index=["x", "y", "z"])
+    groups["n"] = 50
     row = said(with_check(result, "groups", p_value=p, T=3.21, groups=groups), "Groups")
     assert row.verdict == verdict
     assert words in row.finding
     assert f"from 0.50 (y) to {H:.2f} (x); T = 3.21, df = 1, p = {p:.3f}" in row.finding
+
+
+def test_a_group_too_small_for_the_test(result):
+    groups = pd.DataFrame({"H": [0.8, 0.5], "se": 0.01, "n": [49, 500]}, index=["x", "y"])
+    row = said(with_check(result, "groups", p_value=0.001, groups=groups), "Groups")
+    assert row.verdict == "inconclusive"
+    assert row.finding.endswith("under 50 people, as here (x).")
+
+
+def test_a_clustered_test_of_groups_gives_both_df(result):
+    found = with_check(result, "groups", df_denominator=27.31)
+    assert "df = 1 and 27.3, p" in said(found, "Groups").finding
+
+
+@pytest.mark.parametrize(
+    ("MS", "lambda_2", "verdict"),
+    [(0.7, 0.7, "good"), (0.7, 0.69, "inconclusive"), (0.69, 0.6, "caution")],
+)
+def test_the_reliability_of_two_items(result, MS, lambda_2, verdict):
+    found = with_check(result, "reliability", MS=MS, lambda_2=lambda_2)
+    row = said(with_scale(found, items=("a", "b")), "Reliability")
+    assert row.verdict == verdict
+    assert "MS tends to be too high" in row.finding
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.8, "good"), (0.79, "caution")])

@@ -232,3 +232,11 @@ def test_h_without_outliers_is_that_of_the_other_rows(result):
     rest = X.drop(result.data.outliers.index)
     assert len(rest) < 400
     np.testing.assert_allclose(result.scales[0].without_outliers, plain.coefficients(rest)[-6:])
+
+
+def test_no_scale_for_lack_of_people():
+    # One Guttman error where two are expected: Hij = .5, and z = .5 * sqrt(7).
+    few = pd.DataFrame({"a": [0, 0, 0, 0, 1, 1, 1, 1], "b": [0, 0, 0, 1, 0, 1, 1, 1]})
+    row = said(mk.analyze(few), "Selection")
+    assert "no scale. Hij reaches the bound for 1 pair, but fails" in row.finding
+    assert row.advice.startswith("Collect more data")

@@ -343,3 +343,8 @@ def test_the_method_tells_of_a_fit_to_a_subsample(tmp_path, monkeypatch):
     monkeypatch.setattr("pymokken._stats._one_trait_fit._MOST_PEOPLE", 300)
     mk.analyze(X).save(tmp_path / "part.docx")
     assert "fitted to a random 300 of them" in Paper(tmp_path / "part.docx").text("Method")
+
+
+def test_the_results_say_what_few_people_or_items_leave_open(paper):
+    assert "reached the lower bound for" in paper(mk.analyze(X[:7])).text("Results")
+    assert "MS tends to overestimate" in paper(mk.analyze(X[["q1", "q2"]])).text("Results")

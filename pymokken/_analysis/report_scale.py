@@ -13,7 +13,7 @@ from .._core.reliability_errors import MOST_PEOPLE
 from .._render.document import Block, Chart, Picture, Table
 from .._result import Named
 from . import charts
-from .findings.wording import names
+from .findings.wording import names, p_text
 
 if TYPE_CHECKING:
     from .result import Analysis, ScaleAnalysis
@@ -178,7 +178,7 @@ def _norms(result: Any) -> Iterator[Block]:
 
 def _groups(result: Any) -> Iterator[Block]:
     yield Table(
-        f"H by group (T = {result.T:.2f}, df = {result.df}, p = {result.p_value:.3f})",
+        f"H by group (T = {result.T:.2f}, df = {result._df_text()}, {p_text(result.p_value)})",
         result.groups,
     )
     yield Table("Tests of equal Hi across groups", result.items)

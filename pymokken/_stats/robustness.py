@@ -58,12 +58,14 @@ class RobustnessResult(SampleResult):
         """``groups``: a row per group, with its H."""
         return frames.labelled(self.groups, "group")
 
+    def _df_text(self) -> str:
+        if self.df_denominator is None:
+            return str(self.df)
+        return f"{self.df} and {self.df_denominator:.1f}"
+
     def _sections(self) -> list[Section]:
-        df = str(self.df)
-        if self.df_denominator is not None:
-            df += f" and {self.df_denominator:.1f}"
         test = (
-            f"T = {self.T:.2f}, df = {df}, p = {self.p_value:.3g}. "
+            f"T = {self.T:.2f}, df = {self._df_text()}, p = {self.p_value:.3g}. "
             f"Pooled H = {self.pooled_H:.3f} (se {self.se_pooled_H:.3f})."
         )
         tables: list[Section] = [("Groups", self.groups.round(3)), ("Items", self.items.round(3))]

@@ -220,8 +220,22 @@ def _selection(a: Analysis) -> Judged:
         return Judged(CAUTION, sentences(*parts), h.n_used, advice)
     if not n_scales and not a.declared:
         advice = "Check the items' direction, and look at lower bounds in the sweep."
+        if n_pairs := pairs_at_bound(a):
+            parts.append(
+                f"Hij reaches the bound for {count(n_pairs, 'pair')}, but fails the search's test "
+                "of significance. The people may be too few."
+            )
+            advice = "Collect more data, or check the items as a declared scale (--scale)."
         return Judged(CAUTION, sentences(*parts), h.n_used, advice)
     return Judged(FACT, sentences(*parts), h.n_used)
+
+
+def pairs_at_bound(a: Analysis) -> int:
+    """How many pairs would start a scale, if no test of significance were made."""
+    Hij = a.scalability.Hij
+    pools = [Hij.index.intersection(list(items)) for items in a.blocks or [Hij.index]]
+    reaching = (Hij.loc[items, items].to_numpy() >= a.lowerbound for items in pools)
+    return sum(int(np.triu(pairs, 1).sum()) for pairs in reaching)
 
 
 def _barred_by_few(a: Analysis) -> list[str]:

@@ -8,6 +8,7 @@ STABLE_SHARE = 0.8
 COSTLY_SHARE = 0.2  # of the rows, lost to missing answers
 EXCESS_OF_OUTLIERS = 0.03  # above the share that is to be expected
 H_GAP_THAT_MATTERS, SERIOUS_H_GAP = 0.05, 0.15
+LEAST_GROUP = 50  # in smaller groups the test of equal H rejects far too often
 # A difference of this many standard errors is found 80% of the time, at the 5% level.
 DETECTABLE_Z = 2.8
 
@@ -41,7 +42,8 @@ RULES = {
     "accurate from .5. A sum score does not need it.",
     "Reliability": "About .7 will do for research on groups, and .9 is asked for decisions about "
     "individuals.",
-    "Groups": "H differs between the groups if the T test has p < .05 and the gap is .05 or more.",
+    "Groups": "H differs between the groups if the T test has p < .05 and the gap is .05 or "
+    "more. With a group under 50 people, a significant test is inconclusive.",
     "Item bias": "People with the same sum score should score alike on an item, whatever their "
     "group. An item is flagged if Mantel's test is significant, allowing for the number of items, "
     "and the difference is moderate (class B or BB) or large (C or CC).",

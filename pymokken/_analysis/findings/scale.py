@@ -110,6 +110,10 @@ def _reliability(scale: ScaleAnalysis) -> Judged:
         text += f" The 95% interval of MS is {lower} to {upper}"
         is_open = found.ci_MS["Lower"] < rules.ENOUGH_RELIABILITY < found.ci_MS["Upper"]
         text += f", which holds {rules.ENOUGH_RELIABILITY:g}." if is_open else "."
+    if len(scale.items) == 2:
+        text += " With two items MS tends to be too high, and lambda-2 too low."
+        if found.lambda_2 < rules.ENOUGH_RELIABILITY <= found.MS:
+            return Judged(INCONCLUSIVE, text, found.n_used, "Report both, or add items.")
     return _enough_reliability(found.MS, text, found.n_used)
 
 
@@ -127,7 +131,14 @@ def _groups(scale: ScaleAnalysis) -> Judged:
     found = scale.groups
     H, se, n = found.groups["H"], found.groups["se"], found.n_used
     ends = f"from {H.min():.2f} ({H.idxmin()}) to {H.max():.2f} ({H.idxmax()})"
-    test = f"{ends}; T = {found.T:.2f}, df = {found.df}, {p_text(found.p_value)}"
+    test = f"{ends}; T = {found.T:.2f}, df = {found._df_text()}, {p_text(found.p_value)}"
+    small = found.groups.index[found.groups["n"] < rules.LEAST_GROUP]
+    if found.p_value < rules.LEVEL and len(small):
+        text = (
+            f"H runs {test}. That may be chance: the test rejects too often if a group has under "
+            f"{rules.LEAST_GROUP} people, as here ({names(small, 5)})."
+        )
+        return Judged(INCONCLUSIVE, text, n, "Join the small groups, or leave them out.")
     if found.p_value < rules.LEVEL and H.max() - H.min() >= rules.H_GAP_THAT_MATTERS:
         advice = "See which items' Hi differ, and report H for each group."
         return Judged(CAUTION, f"H differs between the groups: {test}.", n, advice)
@@ -143,7 +154,7 @@ def _groups(scale: ScaleAnalysis) -> Judged:
 def _clusters(scale: ScaleAnalysis, cluster_se: str | None) -> Judged:
     found = scale.clusters
     row = found.scaleICC.iloc[0]
-    text = f"The intraclass correlation is {row['ICC']:.2f} ({p_text(row['p.value'])})."
+    text = f"The intraclass correlation is {row['ICC']:.3f} ({p_text(row['p.value'])})."
     if cluster_se == "robust":
         text += " The intervals of H and the tests behind the verdicts allow for the clusters."
     else:

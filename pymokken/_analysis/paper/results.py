@@ -10,6 +10,7 @@ from ..._core.two_traits import ITEMS_TO_TELL_APART
 from ..._render.document import CAUTION, GOOD, INCONCLUSIVE, SKIPPED, Finding
 from ..._render.typeset import Paragraph, Text, joined
 from ..findings import rules
+from ..findings.data import pairs_at_bound
 from ..preparing import DATA
 from .tables import reliabilities
 from .wording import (
@@ -45,6 +46,12 @@ def _selection(a: Analysis, found: dict[str, Finding]) -> Iterator[Text]:
         search="search made for comparison" if a.declared else "item selection",
         scales=counted(n_scales, "scale") if n_scales else "no scale",
     )
+    if not n_scales and (n_pairs := pairs_at_bound(a)):
+        yield say(
+            "{Hij} reached the lower bound for {pairs} but failed the test of significance, so the "
+            "sample may have been too small.",
+            pairs=counted(n_pairs, "item pair"),
+        )
     if n_scales and len(a.unscalable):
         yield say("It placed {items} in no scale.", items=named_items(a.unscalable.index))
     if n_scales and found["Selection"].verdict == CAUTION:
@@ -224,6 +231,8 @@ def _reliability(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
     claim = say(claims[finding.verdict], enough=setting(rules.ENOUGH_RELIABILITY), value=judged)
     aside = say(" ({others})", others=joined(others, "; ")) if others else ()
     yield say("{claim}{aside}.", claim=claim, aside=aside)
+    if len(scale.items) == 2 and scale.pairwise_alpha is None:
+        yield say("With two items, MS tends to overestimate the reliability.")
 
 
 def _groups(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
@@ -244,10 +253,15 @@ def _groups(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
         "{claim}, *T* = {T}, *df* = {df}, {p} ({each}).",
         claim=say(claim),
         T=number(found.T),
-        df=str(found.df),
+        df=found._df_text(),
         p=p_value(found.p_value),
         each=joined(each, "; "),
     )
+    if finding.verdict == INCONCLUSIVE and found.p_value < rules.LEVEL:
+        yield say(
+            "That test rejects too often when, as here, a group has fewer than {n} respondents.",
+            n=str(rules.LEAST_GROUP),
+        )
 
 
 def _bias(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
@@ -278,7 +292,7 @@ def _bias(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
 
 
 def _clusters(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
-    ICC = coefficient(scale.clusters.scaleICC["ICC"].iloc[0])
+    ICC = coefficient(scale.clusters.scaleICC["ICC"].iloc[0], digits=3)
     yield say("The intraclass correlation of the scale score was {ICC}.", ICC=ICC)
 
 
