@@ -275,6 +275,8 @@ def test_the_reliability_of_two_items(result, MS, lambda_2, verdict):
     row = said(with_scale(found, items=("a", "b")), "Reliability")
     assert row.verdict == verdict
     assert "MS tends to be too high" in row.finding
+    opposed = with_scale(with_check(result, "reliability", alpha=-0.5), items=("a", "b"))
+    assert "too high" not in said(opposed, "Reliability").finding
 
 
 @pytest.mark.parametrize(("share", "verdict"), [(0.8, "good"), (0.79, "caution")])
@@ -299,7 +301,7 @@ def test_clusters_and_imputation(kind, words):
     icc = (between - within) / (between + 9 * within)
     row = said(found, "Clusters")
     assert (row.verdict, row.n) == ("fact", 300)
-    assert float(row.finding.split()[4]) == pytest.approx(icc, abs=0.006)
+    assert float(row.finding.split()[4]) == pytest.approx(icc, abs=0.0005)
     assert words in row.finding
     H = plain.coefficients(few)[-1]
     assert f"over 2 imputations, H = {H:.2f} (se 0.0" in said(found, "Imputation").finding

@@ -110,7 +110,7 @@ def _reliability(scale: ScaleAnalysis) -> Judged:
         text += f" The 95% interval of MS is {lower} to {upper}"
         is_open = found.ci_MS["Lower"] < rules.ENOUGH_RELIABILITY < found.ci_MS["Upper"]
         text += f", which holds {rules.ENOUGH_RELIABILITY:g}." if is_open else "."
-    if len(scale.items) == 2:
+    if len(scale.items) == 2 and found.alpha > 0:
         text += " With two items MS tends to be too high, and lambda-2 too low."
         if found.lambda_2 < rules.ENOUGH_RELIABILITY <= found.MS:
             return Judged(INCONCLUSIVE, text, found.n_used, "Report both, or add items.")

@@ -231,7 +231,7 @@ def _reliability(scale: ScaleAnalysis, finding: Finding) -> Iterator[Text]:
     claim = say(claims[finding.verdict], enough=setting(rules.ENOUGH_RELIABILITY), value=judged)
     aside = say(" ({others})", others=joined(others, "; ")) if others else ()
     yield say("{claim}{aside}.", claim=claim, aside=aside)
-    if len(scale.items) == 2 and scale.pairwise_alpha is None:
+    if len(scale.items) == 2 and scale.pairwise_alpha is None and scale.reliability.alpha > 0:
         yield say("With two items, MS tends to overestimate the reliability.")
 
 
