@@ -24,18 +24,21 @@ def find_outliers(study: Study, items: Sequence[str]) -> tuple[np.ndarray, dict[
     rows = study.complete(items)
     items = study.varying(items, rows)
     outlying = np.zeros_like(rows)
-    if rows.sum() < LEAST_PEOPLE or len(items) < 2:
+    if len(items) < 2:
         return outlying, {"outliers": None, "fence": None, "n_complete": int(rows.sum())}
     scores = study.scores(items, rows)
     errors = guttman_errors(scores.sample)
     fence = tukey_fence(errors)
-    outlying[rows] = errors > fence
     found = pd.Series(errors, index=scores.index, name="Gplus")[errors > fence]
+    expected = None
+    if rows.sum() >= LEAST_PEOPLE:  # among fewer they are listed, but nothing is made of them
+        outlying[rows] = errors > fence
+        expected = expected_outlier_share(scores.sample, np.random.default_rng(0), fence)
     return outlying, {
         "outliers": found.sort_values(ascending=False, kind="stable"),
         "fence": fence,
         "n_complete": int(rows.sum()),
-        "expected_outliers": expected_outlier_share(scores.sample, np.random.default_rng(0), fence),
+        "expected_outliers": expected,
     }
 
 

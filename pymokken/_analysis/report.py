@@ -15,6 +15,7 @@ from . import charts
 from .findings import findings
 from .headings import explained
 from .report_scale import scale_blocks
+from .settings import LEAST_PEOPLE
 from .summary import summary
 
 if TYPE_CHECKING:
@@ -65,7 +66,8 @@ def _data(a: Analysis) -> Iterator[Block]:
         yield Table(
             "Questions", pd.Series(dict(a.data.descriptions)).to_frame("question"), detail=True
         )
-    if a.data.outliers is not None and len(a.data.outliers):
+    judged = a.data.n_complete is None or a.data.n_complete >= LEAST_PEOPLE
+    if judged and a.data.outliers is not None and len(a.data.outliers):
         caption = f"Respondents with more than {a.data.fence:.0f} Guttman errors"
         if len(a.data.outliers) > _MOST_OUTLIERS:
             caption += f" (the highest {_MOST_OUTLIERS:,})"

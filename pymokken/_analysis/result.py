@@ -13,6 +13,7 @@ import pandas as pd
 
 from .._errors import MokkenError, quiet
 from .._extras import extra
+from .._files.cells import trimmed
 from .._files.output import check_target, write_whole
 from .._input.limits import require_memory
 from .._input.types import MaybeNone
@@ -312,11 +313,12 @@ class Analysis(SampleResult):
 
     def _for_reading(self, per_person: pd.DataFrame) -> pd.DataFrame:
         """With rows counted from 1 for a reader, unless the data have an index of their own."""
-        return (
-            per_person.set_axis(per_person.index + 1).rename_axis("row")
-            if self._plain_index
-            else per_person
-        )
+        index = per_person.index
+        if self._plain_index:
+            return per_person.set_axis(index + 1).rename_axis("row")
+        if index.dtype.kind == "f":  # person 7, not 7.0
+            return per_person.rename(index=lambda name: "" if pd.isna(name) else trimmed(name))
+        return per_person
 
     @cached_property
     def _current(self) -> Analysis:

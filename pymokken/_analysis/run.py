@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -136,6 +137,9 @@ def run(
         with collected(*_TOLD_ONCE) as of_scale:
             checks = Checks(study, pool.items, pool.rows, settings)
             scale = analyze_scale(checks, len(checked) + 1, name, rest)
+        if not declared:  # with pairwise gaps, a row of the search may lack two answers here
+            lost = int((rows_of[pool.items[0]] & ~pool.rows).sum())
+            scale = replace(scale, scalability=replace(scale.scalability, n_dropped=lost))
         checked.append(scale)
         notes += [f"{scale.name}: {note}" for note in of_scale]
     if outlying.any() and not declared:

@@ -58,7 +58,6 @@ def select(study: Study, pool: Pool, settings: Settings) -> Selection:
     else:
         found = aisp(X, bound, rng=settings.rng, **searching, **options)
         partition = found.iloc[:, 0].rename("scale")
-        partition.attrs = {}
         left = partition.index[partition == 0]
         unscalable = pd.Series(_NOT_CHOSEN, index=left, name="reason", dtype=object)
         if proofs := found.attrs.get("optimality"):

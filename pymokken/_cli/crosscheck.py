@@ -79,8 +79,16 @@ def _data(options: Namespace) -> tuple[Any, dict[str, Any]]:
         refuse_beside_plan({name: getattr(options, name) for name in _NOT_WITH_A_PLAN})
         return options.file, {}
     X, arguments = scores(options, {"level_two_var": options.cluster, "reverse": options.reverse})
-    clusters = None if options.cluster is None else X.pop(X.columns[-1])
+    clusters = None if options.cluster is None else _numbered(X.pop(X.columns[-1]))
     if "reverse" in arguments:
         turned = named_columns(arguments["reverse"], list(X.columns), "--reverse")
         X = recode(X, turned, options.values, corrected=True)
     return X, {"level_two_var": clusters, "missing": "listwise"}
+
+
+def _numbered(clusters: pd.Series) -> pd.Series:
+    """Clusters such as 007 as numbers, if they stay apart. Saved answers were made with those."""
+    numbers = pd.to_numeric(clusters, errors="coerce")
+    if clusters.dtype.kind in "iuf" or numbers.nunique() < clusters.nunique():
+        return clusters
+    return numbers.astype(float)

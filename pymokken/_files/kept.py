@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -23,14 +23,16 @@ def as_typed(
     """Numbers if nothing is lost by that, else text.
 
     Codes that are not ``binding`` were given for the items. They empty only cells that can be no
-    real value: words, and negative numbers among a few groups.
+    real value: words, negative numbers among a few groups, and numbers apart from all others.
     """
     codes, distinct = distinct_cells(table.frame[name])
     labels = table.value_labels.get(name, {})
     declared = set(map(wording, missing_codes))
     if not binding:
         few = len(distinct) <= _FEW_GROUPS
+        apart = _apart(declared, map(wording, distinct))
         declared = {code for code in declared if isinstance(code, str) or (few and code < 0)}
+        declared |= apart
     texts: list[str | None] = []
     for value in distinct:
         text = trimmed(labels.get(value, value))
@@ -42,13 +44,23 @@ def as_typed(
             texts.append(text)
     given = [text for text in texts if text is not None]
     cells = np.array([*texts, None], dtype=object)
-    if all(map(_WHOLE.fullmatch, given)):
-        whole = np.array([None if text is None else int(text) for text in cells], dtype=object)
-        complete = len(given) == len(texts) and (codes >= 0).all()
-        return whole[:-1].astype(np.int64)[codes] if complete else whole[codes]
     if all(_WHOLE.fullmatch(text) or _DECIMAL.fullmatch(text) for text in given):
         numbers = np.array([meaning(text) for text in cells], dtype=float)
         # Pupils 1.1 and 1.10 are two people.
         if len(set(numbers[~np.isnan(numbers)])) == len(set(given)):
             return numbers[codes]
     return cells[codes]
+
+
+def _apart(codes: set[float | str], values: Iterable[float | str]) -> set[float]:
+    """The codes that neither lie among a column's other numbers nor continue their count."""
+    numbers = {value for value in values if not isinstance(value, str) and not np.isnan(value)}
+    real, coded = numbers - codes, numbers & codes
+    if not real:
+        return set()
+    low, high = min(real), max(real)
+    while low > 0 and low - 1 in coded:
+        low -= 1
+    while high + 1 in coded:
+        high += 1
+    return {number for number in numbers if not low <= number <= high}
