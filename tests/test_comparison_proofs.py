@@ -69,7 +69,7 @@ def test_plain_coefficients_are_those_of_r(case):
 def test_plain_two_level_tables_are_those_of_r(case):
     e = evidence(case)
     path = case.function[-1] + "i"
-    theirs, columns = e.answer.leaves[path], multilevel._columns(e, "i")
+    theirs, columns = e.answer.leaves[path], multilevel.table_columns(e, "i")
     found = np.column_stack([columns[name] for name in theirs.columns])
     np.testing.assert_allclose(found, theirs.values, atol=1e-10)
     assert not multilevel.some_divisor_is_zero(e)
