@@ -429,6 +429,12 @@ def test_descriptions_and_empty_cells():
     assert math.isnan(layout.lay_out(rows, True, "row", padded=True).frame.loc[2, "b"])
 
 
+def test_headings_that_leave_out_the_row_names_move_right():
+    table = laid('q1,q2|Sleep,Eat|{"ImportId",|ann,1,3|bob,2,1|cas,2,2')
+    assert list(table.frame.columns) == ["(column 1)", "q1", "q2"]
+    assert table.descriptions == {"q1": "Sleep", "q2": "Eat"}
+
+
 def test_tables_that_are_refused():
     uneven = (
         "Line {} has {} cells, and the table has {} columns. Complete or correct that row; if the "
@@ -440,6 +446,7 @@ def test_tables_that_are_refused():
         "a,b|1,2|1,2|1": uneven(4, 1, 2),
         "a,b|1,2|1,2,3|1,2": uneven(3, 3, 2),
         "a,b|1,2|1": uneven(3, 1, 2),
+        "a,b|1,2|1,2,3": uneven(2, 2, 3),  # the lower rows set the width, and the wider wins a tie
         "a,b,c|1,2|1,2": uneven(2, 2, 3),
         "a,b,|1,2,|1,2,|1": uneven(4, 1, 2),
     })  # fmt: skip
