@@ -896,6 +896,7 @@ def test_r_matrices():
     assert read(matrix(dimnames=[None, vector(["p", None])])) == {"p": first, "(column 2)": second}
     assert read(matrix(dimnames=[vector(list("xyz")), None])) == {"V1": first, "V2": second}
     assert read(data_frame(m=matrix())) == {"m.V1": first, "m.V2": second}
+    assert read(data_frame(f=data_frame(a=vector(["x"])))) == {"f.a": ["x"]}
     assert not r_tables.is_table(vector([1], dim=[1, 1, 1]))
 
 
@@ -939,13 +940,17 @@ def test_r_files_saved_as_text(saved, monkeypatch):
 
 
 def test_matrices_from_rdata():
-    from xarray import DataArray
+    def labelled(**coords):  # stands in for xarray's DataArray, whose first use takes a second
+        frame = pd.DataFrame([[1, 2]], columns=coords.get("c"))
+        return SimpleNamespace(
+            dims=("r", "c"), coords=coords, to_pandas=frame.copy, to_numpy=frame.to_numpy
+        )
 
     masked = np.ma.array([[1, 2, 3]], mask=[[False, True, False]])
     assert columns_of(r_data._as_frame(masked)) == {"V1": [1], "V2": [None], "V3": [3]}
-    named = DataArray([[1, 2]], dims=["r", "c"], coords={"c": [7, 8]})
+    named = labelled(c=[7, 8])
     assert columns_of(r_data._as_frame(named)) == {"7": [1], "8": [2]}
-    rows_only = DataArray([[1, 2]], dims=["r", "c"], coords={"r": ["x"]})
+    rows_only = labelled(r=["x"])
     assert columns_of(r_data._as_frame(rows_only)) == {"V1": [1], "V2": [2]}
 
 
