@@ -753,6 +753,9 @@ def test_copies_and_counts_must_hold_beyond_the_sample(monkeypatch):
         ({"a1": [3, None], "a2": [3, None], "b": [None, "p"], "n": [0, 2]}, ""),
         ({"a": ["p", None], "b": [None, 5], "n": [0, 1]}, ""),
         ({"a": ["p", None], "n": [1, 0]}, ""),
+        ({"q1": [1, 1], "q2": [0, 1], "q3": [1, None]}, ""),  # q2 decides who is asked q3
+        ({"q1": [1, 1], "q2": [1, None], "n": [0, 1]}, "n"),
+        ({"q1": [3, None, None], "q2": [3, 4, None], "q3": [0, 1, 2]}, "q3"),
         ({"a1": [3, None], "a2": [None, 4], "n": [1, 1]}, ""),
         ({"a1": [3, 4], "a2": [3, 4], "n": [0, 1]}, ""),
     ],
@@ -834,6 +837,7 @@ def test_a_sum_is_exact_in_the_complete_rows():
         ([(0, 1, 2)] * 10 + [(1, 2, 1)] * 10 + [(1, np.nan, 1), (np.nan, 1, 1)], True),
         ([(0, 0, 0), (1, 1, 1), (2, 2, 2)] * 5, True),
         ([(0, 0, 0), (1, 2, 2), (2, 2, 2)] * 5, False),
+        ([(0, 1, 0)] * 10 + [(1, 2, 0)] * 9 + [(1, 2, 1)], True),
         ([(np.nan, 1, 1)], False),
     ],
 )

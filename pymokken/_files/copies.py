@@ -105,10 +105,14 @@ def missing_counts_among(columns: Sequence[Column]) -> dict[str, str]:
     for run in (*series, *runs_of_named(columns), list(columns)):
         blanks = np.sum([~column.answered for column in run], axis=0)
         # With one column, or all or nothing, the question may be the filter that led to them.
-        asked = sum(not column.answered.all() for column in run)
-        if not blanks.any() or (asked == blanks.max() and set(blanks) == {0, len(run)}):
+        if not blanks.any() or set(blanks) == {0, len(run)}:
             continue
+        # So may an item, if only some that are named like it were skipped, and always together.
+        skipped = [stem(column.name) for column in run if not column.answered.all()]
+        together = set(blanks) == {0, len(skipped)}
         for column in complete:
+            if together and stem(column.name) in skipped:
+                continue
             others = sum(c is not column for c in run)
             if _counts(values[column], blanks, others):
                 everywhere = sum(_blank(c) for c in run)
