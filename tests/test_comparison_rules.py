@@ -179,6 +179,7 @@ TAMPERED = {
     "interval_at_one": ["ci.Hij/Lower", "ci.Hi/Lower", "ci.H/Lower"],
     "error_at_one": ["se.Hij", "se.Hi", "se.H"],
     "two_level_by_zero": ["Zij", "Zi", "Z"],
+    "halfway_in_a_summary": ["summary/Level.1"],
     "two_level_covariances": ["covHij", "covH"],
     "constant_in_a_group": ["Groups/0/Hij"],
     "group_without_lowest_score": ["Groups/1/H", "Groups/1/se.Hi"],
@@ -204,7 +205,7 @@ WRONG_REFUSALS = {
 PARTS = [(name, path) for name, paths in TAMPERED.items() for path in paths]
 CHANGES = {
     "42": lambda _: 42,
-    "nudged": lambda value: value + 0.01 if np.isfinite(value) else 0.5,
+    "nudged": lambda value: value + 0.007 if np.isfinite(value) else 0.5,
     "infinite, or no longer": lambda value: INF if np.isfinite(value) else 0.25,
 }
 

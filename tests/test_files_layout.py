@@ -86,6 +86,13 @@ def test_import_codes_are_skipped_under_a_stated_header_too(read, header, questi
     assert list(found.attrs["descriptions"].values()) == (QUESTIONS if questions else [])
 
 
+def test_questions_under_names_beside_a_column_without_a_heading(read):
+    people = X.set_axis([f"p{k}" for k in range(40)]).to_csv(header=False, lineterminator="\n")
+    found = read(f",{NAMES},{','.join(QUESTIONS)}\n{people}")
+    assert_scores(found)
+    assert list(found.attrs["descriptions"].values()) == QUESTIONS
+
+
 def test_units_written_as_dashes_are_no_person(read):
     found = read("age," + NAMES + "years,-,-,-,-\n" + with_ids(), items="q*")
     assert_scores(found)

@@ -180,6 +180,14 @@ def aisp(X, lowerbound=0.3, alpha=0.05, StartSet=(), type_z="Z", test_Hi=False, 
     return Answer({"": leaf(scales, X.columns)})
 
 
+def check_reliability(X, irc=False):
+    """Where just one item varies, nothing covaries, and so there is no true variance."""
+    if (X.nunique() > 1).sum() != 1:
+        return None
+    parts = dict.fromkeys(("MS", "alpha", "lambda.2"), leaf(0))
+    return Answer(parts | {"irc": leaf(np.full(X.shape[1], np.nan))} if irc else parts)
+
+
 def two_level(function, X, **arguments):
     """The tables of `MLcoefH` and `MLcoefZ`, column by column."""
     evidence, parts = Evidence(Call(function, arguments), X, None, Answer()), {}
@@ -199,6 +207,7 @@ def two_level(function, X, **arguments):
 
 
 PLAIN = {f.__name__: f for f in (aisp, check_iio, check_ca, check_errors, coefH, coefZ, MLweight)}
+PLAIN["check_reliability"] = check_reliability
 PLAIN |= {function: partial(two_level, function) for function in ("MLcoefH", "MLcoefZ")}
 
 

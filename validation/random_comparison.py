@@ -34,10 +34,12 @@ R_STOPS = {
     "no lowerbound provided": "aisp",
     "dim(X) must have a positive length": "check_iio check_ca",
     "subscript out of bounds": "check_errors",
+    "incorrect number of dimensions": "check_reliability",
     "essentially constant": "check_iio",
     "not enough 'x' observations": "check_iio",
     "missing value where TRUE/FALSE needed": "check_iio aisp",
 }
+LISTED_REFUSAL = "pymokken refused: level_two_var cannot be combined with clustered items"
 PLAINLY, BOTH_REFUSE, UNEXPLAINED = "checked plainly", "both refuse", "UNEXPLAINED"
 
 
@@ -59,6 +61,8 @@ def outcome(seed, call, X, answer):
     status, note = finding.status, finding.note
     if status in (DIFFERENT, NOT_VERIFIED):
         status, note = UNEXPLAINED, f"{status}: {finding.path}: {note}"
+    elif status == R_FAILED and LISTED_REFUSAL in note:
+        status = BOTH_REFUSE
     elif status == R_FAILED:
         status, note = without_r(call, X, note)
     elif answer.error is not None:
@@ -73,6 +77,9 @@ def without_r(call, X, error):
     expected = plain_answer(call, X)
     if expected is None:
         return UNEXPLAINED, f"nothing checks our answer: {error}"
+    if call.arguments.get("weigh_props") is False and "fixed_itemstep_order" not in call.arguments:
+        # By default rounding breaks a tie between steps, as in R. The definition keeps it.
+        call = Call(call.function, {**call.arguments, "corrected": True})
     for finding in compare(call, X, expected).findings:
         if finding.status != EQUAL:
             return UNEXPLAINED, f"not the plain answer: {finding.path}: {finding.note}"

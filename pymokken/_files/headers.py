@@ -85,6 +85,8 @@ class Grid:
 
     def names_every_column(self, row: int) -> bool:
         cells = [self.top[row][k] for k in self.filled]
+        if len(cells) > 2 and not cells[0] and not self.top[row + 1][self.filled[0]]:
+            del cells[0]  # row names have no heading
         return all(cells) and len(set(cells)) == len(cells)
 
     def holds_units(self, row: int) -> bool:

@@ -12,7 +12,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from .parts import Part
-from .proofs import imputation, multilevel, reliability, removal, scalability, selection
+from .proofs import imputation, multilevel, reliability, removal, rounding, scalability, selection
 from .proofs.evidence import Evidence
 
 
@@ -74,6 +74,10 @@ RULES = (
     Rule("zero_covariance", "aisp", "",
          selection.zero_covariance, selection.zero_explains_r,
          "rounding can make a covariance of 0 negative in R"),
+
+    Rule("halfway_in_a_summary", "check_monotonicity", r"summary(/Level\.[12])?",
+         rounding.some_h_is_halfway, rounding.other_neighbour,
+         "the last bit decides how an Hi that ends in 5 is rounded"),
 
     Rule("zero_counted_as_negative", "check_ca", _OF_A_ROUND,
          removal.counts_negative_covariances, removal.r_counts_more,

@@ -66,7 +66,7 @@ def table_columns(e: Evidence, suffix: str) -> dict[str, np.ndarray]:
 def table_divides_by_zero(e: Evidence, part: Part) -> bool:
     assert part.ours is not None
     ours, theirs = part.cells()
-    at_an_end = ~np.isfinite(ours) | ((ours == 1) & ~np.isfinite(theirs))
+    at_an_end = ~np.isfinite(ours) | (np.isin(ours, (0, 1)) & ~np.isfinite(theirs))
     columns = table_columns(e, part.path[1:])
     return bool(at_an_end.all()) and confirms(
         np.column_stack([columns[name] for name in part.ours.columns]), part
