@@ -563,12 +563,12 @@ def test_a_table_of_scores_with_all_that_it_remembers():
 
 
 def test_items_share_a_note_if_their_scorings_agree():
-    labels = {"a": {2: "Hi"}, "b": {1: "Lo"}, "c": {1: "Hi"}}
-    table = table_of(labels, a=[2], b=[1], c=[1], d=["A2"], e=[1])
+    labels = {"a": {2: "Hi"}, "b": {1: "Lo"}, "c": {1: "Hi", 2: "Top"}}
+    table = table_of(labels, a=[2], b=[1], c=[1, 2], d=["A2"], e=[1])
     scale = Scale(read(table), {1.0: 1, 2.0: 2}, remark="why")
     assert scored_frame(table, [scale], in_plan=False).attrs["notes"] == [
         "Scoring of 'a', 'b', 'd': Lo = 1, Hi = 2, A2 = 2 (why).",
-        "Scoring of 'c': Hi = 1 (why).",
+        "Scoring of 'c': Hi = 1, Top = 2 (why).",
     ]
 
 
