@@ -16,6 +16,7 @@ import gc
 import importlib
 import itertools
 import json
+import math
 import multiprocessing
 import multiprocessing.connection
 import os
@@ -106,6 +107,10 @@ class Tracer:
     def __init__(self, files: list[Path]) -> None:
         include = [str(path.resolve()) for path in files]
         self.coverage = coverage.Coverage(data_file=None, config_file=False, include=include)
+        self.seconds: dict[str, float] = {}
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        self.seconds[report.nodeid] = self.seconds.get(report.nodeid, 0) + report.duration
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         self.coverage.switch_context(nodeid)
@@ -123,25 +128,27 @@ def trace(area: Area, log: Path, result: Path) -> None:
         for path in area.source_files()
         for line, tests in data.contexts_by_lineno(str(path.resolve())).items()
     }
-    result.write_text(json.dumps(reached))
+    result.write_text(json.dumps([reached, tracer.seconds]))
     sys.exit(status)
 
 
 class Prioritiser:
-    """A pytest plugin that runs some tests first.
+    """A pytest plugin that runs some tests first, the quickest ahead.
 
     The rest still run, since they may use what a shared fixture or a cache made earlier.
     """
 
-    def __init__(self, first: set[str]) -> None:
+    def __init__(self, first: dict[str, float]) -> None:
         self.first = first
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        items.sort(key=lambda item: item.nodeid not in self.first)
+        items.sort(key=lambda item: self.first.get(item.nodeid, math.inf))
 
 
-def attempt(area: Area, mutant: Mutant, code: CodeType, first: set[str], seconds: int) -> None:
+def attempt(
+    area: Area, mutant: Mutant, code: CodeType, first: dict[str, float], seconds: int
+) -> None:
     """Test one mutant in this fork, which exits with 0 if the mutant survives."""
     sound_code, target = SourceFileLoader.get_code, str(mutant.path.resolve())
 
@@ -163,14 +170,14 @@ def survivors(name: str, mutants: list[Mutant], jobs: int) -> Iterator[Mutant]:
     if sound.exitcode != 0:
         sys.exit(f"{log.read_text()}\nThe tests of {name!r} fail without any mutant.")
     seconds = round(SLOWDOWN * (time.monotonic() - started)) + GRACE_SECONDS
-    reached = json.loads(result.read_text())
+    reached, durations = json.loads(result.read_text())
 
     waiting, running = list(mutants), {}
     while waiting or running:
         if waiting and len(running) < jobs:
             mutant = waiting.pop()
             places = [f"{mutant.path}:{line}" for line in mutant.statement_lines]
-            tests = {test for place in places for test in reached.get(place, [])}
+            tests = {t: durations.get(t, 0) for place in places for t in reached.get(place, [])}
             if not tests:  # not even an import reaches it
                 yield mutant
                 continue
