@@ -15,9 +15,19 @@ import joblib
 import numpy as np
 import pandas as pd
 
+from pymokken._errors import quiet
 from pymokken._rbridge import store
-from pymokken._rbridge.answers import TIMED_OUT, Call
-from pymokken._rbridge.compare import DIFFERENT, EQUAL, KNOWN, NOT_VERIFIED, R_FAILED, compare
+from pymokken._rbridge.answers import TIMED_OUT, Answer, Call
+from pymokken._rbridge.compare import (
+    DIFFERENT,
+    EQUAL,
+    KNOWN,
+    NOT_VERIFIED,
+    R_FAILED,
+    compare,
+    our_result,
+)
+from pymokken._rbridge.parts import parts_of
 from pymokken._rbridge.session import RSession
 from pymokken._rbridge.tolerances import DEFAULT, tolerance
 
@@ -81,9 +91,25 @@ def without_r(call, X, error):
         # By default rounding breaks a tie between steps, as in R. The definition keeps it.
         call = Call(call.function, {**call.arguments, "corrected": True})
     for finding in compare(call, X, expected).findings:
-        if finding.status != EQUAL:
+        if finding.status != EQUAL and not is_halfway(call, X, expected, finding.path):
             return UNEXPLAINED, f"not the plain answer: {finding.path}: {finding.note}"
     return PLAINLY, error
+
+
+def is_halfway(call, X, expected, path):
+    """Whether a rounded summary differs only where our unrounded number lies exactly between."""
+    if not path.startswith("summary"):
+        return False
+    with quiet():
+        result = our_result(call, X)
+    only = Answer({path: expected.leaves[path]})
+    (rounded,) = parts_of(call.function, result, only)
+    (exact,) = parts_of(call.function, {"summary": result.summary(rounded=False)}, only)
+    if rounded.apart is None:
+        return False
+    ours, theirs = rounded.cells()
+    between = np.abs((ours + theirs) / 2 - exact.ours.values[rounded.apart]) < DEFAULT
+    return bool((between & (np.abs(ours - theirs) < 0.01 + DEFAULT)).all())
 
 
 def judged(seed, kept, r):

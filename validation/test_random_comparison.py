@@ -55,3 +55,11 @@ def test_answers_are_kept_for_the_next_run(tmp_path):
             r.versions.return_value = {"R": "4.2.2", "mokken": version}
             (found,) = comparison.outcomes([SEED], tmp_path / "answers")
             assert (found.status, r.answer.call_count) == (comparison.PLAINLY, questions)
+
+
+def test_only_a_number_that_lies_halfway_may_be_rounded_either_way():
+    call, X = draw(1_014_406)  # a t of exactly 4.125
+    expected, path = plain_answer(call, X), "summary/item.summary/Level.1"
+    assert comparison.is_halfway(call, X, expected, path)
+    expected.leaves[path].values[0, 0] += 0.01
+    assert not comparison.is_halfway(call, X, expected, path)
