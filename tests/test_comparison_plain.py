@@ -31,6 +31,8 @@ def recorded(function):
 def is_done_plainly(case):
     if case.function == "MLweight":
         return not case.arguments
+    if case.function == "check_reliability":  # its plain answer is for data on which R stops
+        return False
     if case.function in COMPLETE:
         return not re.fullmatch(r"bfi|dimensions|lsat6|categories([4789]|10)", case.data.name)
     if case.function not in PLAIN or case.data.name not in ("categories3", "ties", "clusters"):

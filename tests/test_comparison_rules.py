@@ -200,6 +200,7 @@ TAMPERED = {
 # For each rule that excuses a refusal, one that it must not.
 WRONG_REFUSALS = {
     "constant_without_singletons": "Everyone has the same score on 'another item'.",
+    "one_cluster": "X has too few rows.",
     "item_clusters_ignored": "X has too few rows.",
 }
 PARTS = [(name, path) for name, paths in TAMPERED.items() for path in paths]

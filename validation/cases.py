@@ -306,6 +306,7 @@ def found_at_random():
     yield Case("coefH", Data("error_at_one", 2), CLUSTER, known=("error_at_one",))
     yield Case("MLcoefH", Data("error_at_one_within"), known=("two_level_by_zero",))
     yield Case("check_monotonicity", Data("halfway", 2), CLUSTER, known=("halfway_in_a_summary",))
+    yield Case("ICC", Data("one_cluster"), known=("one_cluster",))
     yield Case("check_reliability", Data("one_varies"), r_stops="incorrect number of dimensions")
     yield Case("aisp", Data("duplicated"), {"type_z": "RP", "test_Hi": True}, r_stops="missing")
     for name in ("zero_bars_item", "zero_changes_tests"):

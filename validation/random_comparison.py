@@ -112,6 +112,21 @@ def is_halfway(call, X, expected, path):
     return bool((between & (np.abs(ours - theirs) < 0.01 + DEFAULT)).all())
 
 
+def with_plain_Hi(call, X, r):
+    """R's two-level check of monotonicity, spared the Hi on whose tied steps it can hang."""
+    if "level_two_var" not in call.arguments:
+        return Answer(error=TIMED_OUT)
+    rated = X.assign(subject=call.arguments["level_two_var"])[["subject", *X]]
+    plain = plain_answer(Call("MLcoefH", {"se": False}), rated).leaves
+    Hi = pd.DataFrame({kind: plain[f"Hi/{kind}"].values.ravel() for kind in ("HWi", "HBi")})
+    code = f"""rownames(Hi) <- colnames(X)
+        given <- list(MLcoefH = function(...) list(Hi = Hi))
+        check <- mokken::check.monotonicity
+        environment(check) <- list2env(given, parent = asNamespace("mokken"))
+        with_summary(check(X{call.r_arguments()}))"""
+    return r.evaluate(code, X=X, Hi=Hi)
+
+
 def judged(seed, kept, r):
     """The outcome of a draw, and the answer that it rests on.
 
@@ -124,6 +139,10 @@ def judged(seed, kept, r):
         if found.status != UNEXPLAINED:
             return found, kept
     answer = r.answer(call, X)
+    if answer.interrupted and call.function == "check_monotonicity":
+        found = outcome(seed, call, X, with_plain_Hi(call, X, r))
+        status = PLAINLY if found.status in (EQUAL, KNOWN) else UNEXPLAINED
+        return found._replace(status=status), store.Recorded(fingerprint, answer)
     return outcome(seed, call, X, answer), store.Recorded(fingerprint, answer)
 
 

@@ -51,6 +51,9 @@ RULES = (
     Rule("constant_without_singletons", "MLcoefH MLcoefZ ICC", "",
          multilevel.refused_a_constant_item, multilevel.constant_without_singletons,
          "R goes on with an item that only clusters of one vary on", Excuses.REFUSAL),
+    Rule("one_cluster", "ICC", "",
+         multilevel.refused_one_cluster, multilevel.one_cluster_is_left,
+         "R gives NaN for a single cluster", Excuses.REFUSAL),
 
     Rule("constant_in_a_group", "coefH", _OF_A_GROUP,
          scalability.constant_in_a_group, scalability.group_is_undefined,

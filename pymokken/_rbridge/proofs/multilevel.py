@@ -108,3 +108,13 @@ def constant_without_singletons(e: Evidence, _: Part) -> bool:
     items, subjects = _rated(e)
     constant = (items[plain.in_company(subjects)].nunique() == 1) & (items.nunique() > 1)
     return any(repr(str(label)) in str(e.result) for label in items.columns[constant])
+
+
+def refused_one_cluster(e: Evidence) -> bool:
+    return "only one cluster" in str(e.result)
+
+
+def one_cluster_is_left(e: Evidence, _: Part) -> bool:
+    """Whether just one cluster has several members, and R's own ICC is undefined."""
+    sizes = e.X.iloc[:, 0].value_counts()
+    return (sizes > 1).sum() == 1 and bool(np.isnan(e.answer.leaves["scaleICC"].values.flat[0]))
