@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -131,15 +130,14 @@ def run(
     outlying, about_outliers = find_outliers(study, searched.items)
     checked: list[ScaleAnalysis] = []
     for name, pool in with_progress(pools, "Checking scales", settings.progress):
+        # With pairwise gaps, a row of the search may lack two answers in this scale.
+        lost = 0 if declared else int((rows_of[pool.items[0]] & ~pool.rows).sum())
         rest = None
         if outlying.any():
             rest = without_outliers(study, pool.items, pool.rows & ~outlying, settings)
         with collected(*_TOLD_ONCE) as of_scale:
             checks = Checks(study, pool.items, pool.rows, settings)
-            scale = analyze_scale(checks, len(checked) + 1, name, rest)
-        if not declared:  # with pairwise gaps, a row of the search may lack two answers here
-            lost = int((rows_of[pool.items[0]] & ~pool.rows).sum())
-            scale = replace(scale, scalability=replace(scale.scalability, n_dropped=lost))
+            scale = analyze_scale(checks, len(checked) + 1, name, rest, lost)
         checked.append(scale)
         notes += [f"{scale.name}: {note}" for note in of_scale]
     if outlying.any() and not declared:

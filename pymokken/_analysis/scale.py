@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -254,9 +255,13 @@ def attempted(
 
 
 def analyze_scale(
-    checks: Checks, number: int, name: str | None, without_outliers: pd.Series | None
+    checks: Checks,
+    number: int,
+    name: str | None,
+    without_outliers: pd.Series | None,
+    n_dropped: int,
 ) -> ScaleAnalysis:
-    scalability = checks.scalability()
+    scalability = replace(checks.scalability(), n_dropped=n_dropped)
     found, reasons = attempted(
         checks.every(), f"Checking {name or f'scale {number}'}", checks.settings.progress
     )
