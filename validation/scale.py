@@ -104,7 +104,6 @@ def growth():
                     call()
                     times.append(time.perf_counter() - start)
                 measured.setdefault(name, []).append((min(times), memory))
-    lines = ["| Call | Seconds | Extra MB |", "|---|--:|--:|"]
     missed = 0
     for name, rows in measured.items():
         # N log N gives a factor of 12 for ten times the people. Time may lose as much again when
@@ -112,8 +111,8 @@ def growth():
         short = any(rows[1][k] > limit * rows[0][k] for k, limit in enumerate((24, 12)))
         missed += not meets(not short, f"the growth of {name}: {rows}")
         seconds, memory = rows[-1]
-        lines.append(f"| {name} | {seconds:.2f} | {memory:,.0f} |")
-    return "\n".join(lines), missed
+        print(f"{name}: {seconds:.2f} s and {memory:,.0f} MB for a million people")
+    return None, missed
 
 
 def peer():
