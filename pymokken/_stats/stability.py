@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EVOLUTION = Evolution(popsize=20, maxgens=None, pxover=0.5, pmutation=0.1)  # as `aisp` by default
-_SEARCH_NAMES = {"normal": "normal", "ga": "genetic", "exact": "exact"}
+SEARCH_NAMES = {"normal": "normal", "ga": "genetic", "exact": "exact"}
 
 
 class StabilityResult(SampleResult):
@@ -91,7 +91,7 @@ class StabilityResult(SampleResult):
     def _sections(self) -> list[Section]:
         text = f"The same scales came back in {self.same_partition:.0%} of {self.n_boot} resamples."
         if self.search != "normal":
-            text += f" Each was given the {_SEARCH_NAMES[self.search]} search."
+            text += f" Each was given the {SEARCH_NAMES[self.search]} search."
         if self.n_timed_out:
             text += f" It ran out of time in {self.n_timed_out} of them."
         items = pd.DataFrame({"scale": self.scales, "scalable": self.scalable.round(2)})
@@ -167,7 +167,7 @@ def aisp_stability(
     1.0
     """
     bound, count = lower_bound(lowerbound), arg.whole(n_boot, "n_boot")
-    arg.choice(search, "search", tuple(_SEARCH_NAMES))
+    arg.choice(search, "search", tuple(SEARCH_NAMES))
     seconds = arg.number(time_limit, "time_limit", 0, strict=True)
     corrected = arg.optional_flag(corrected, "corrected")
     scores, criteria = selection_inputs(

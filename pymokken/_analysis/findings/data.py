@@ -12,7 +12,7 @@ import numpy as np
 from ..._render.document import CAUTION, FACT, GOOD, INCONCLUSIVE
 from ..._stats.scalability import ScalabilityResult
 from ..._stats.scale_test import scale_strength
-from ..._stats.stability import StabilityResult
+from ..._stats.stability import SEARCH_NAMES, StabilityResult
 from ..settings import LEAST_PEOPLE
 from . import rules
 from .scalability import left_open
@@ -21,7 +21,6 @@ from .wording import Judged, beside, count, names, not_evaluated, sentences
 if TYPE_CHECKING:
     from ..result import Analysis, ScaleAnalysis
 
-_SEARCHES = {"normal": "normal", "ga": "genetic", "exact": "exact"}
 _RESPONSIBLE_SHARE = 0.25  # of the lost rows, for a column to be named
 _CLEAR_Z = 3
 
@@ -265,7 +264,7 @@ def _stability(result: StabilityResult) -> Judged:
         1 - together.diagonal(),
     )
     share = f"{result.same_partition:.0%} of {result.n_boot:,} resamples"
-    text = f"The {_SEARCHES[result.search]} search gave the same scales in {share}."
+    text = f"The {SEARCH_NAMES[result.search]} search gave the same scales in {share}."
     if len(loose := result.scales.index[held < rules.STABLE_SHARE - 1e-12]):
         advice = "Decide on these items by their content: another sample may place them elsewhere."
         return Judged(CAUTION, f"{text} Borderline: {names(loose)}.", result.n_used, advice, loose)
